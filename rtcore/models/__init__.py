@@ -1,0 +1,1 @@
+"""Estimators and simulators: arrays in, arrays out."""

@@ -1,0 +1,86 @@
+"""A dataset: where its counts come from, how they are modelled and how they are shown."""
+
+import datetime as dt
+from typing import Any, Literal, Self
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from pydantic import Field, ValidationError, field_validator, model_validator
+
+from rtcore.errors import InputError
+from rtcore.settings.base import Settings, explain
+from rtcore.settings.model import ModelSettings
+from rtcore.settings.reading import ReadSettings
+
+
+class Period(Settings):
+    """A named stretch of days. With no `start` it follows the period before it."""
+
+    name: str
+    start: dt.date | None = None
+    end: dt.date
+
+    @model_validator(mode="after")
+    def _check_order(self) -> Self:
+        if self.start is not None and self.end < self.start:
+            raise ValueError(f"end {self.end} is before start {self.start}")
+        return self
+
+
+class WikiPage(Settings):
+    """A page to read through the MediaWiki API at the dataset's `source`."""
+
+    title: str
+    last_revision: dt.date | None = None
+
+
+class Dataset(ModelSettings):
+    # The name becomes a folder, so it must mean the same on every file system.
+    name: str = Field(pattern=r"^[a-z0-9][a-z0-9_-]{0,63}$")
+    title: str = ""
+    credit: str = ""
+    licence: str = ""
+    simulated: bool = False
+    time_zone: str = "UTC"
+
+    source: str | None = None
+    mirror_path: str | None = None
+    wiki: WikiPage | None = None
+    parser: str = "table"
+    read: ReadSettings = ReadSettings()
+    place: str | None = None
+
+    highlight: tuple[str, ...] = ()
+    periods: tuple[Period, ...] = ()
+    groups: dict[str, tuple[str, ...]] = Field(default_factory=dict)
+    figure_format: Literal["png", "svg"] = "png"
+    most_regions_drawn: int = Field(200, ge=1)
+
+    @field_validator("time_zone")
+    @classmethod
+    def _known_zone(cls, name: str) -> str:
+        try:
+            ZoneInfo(name)
+        except (ZoneInfoNotFoundError, ValueError, OSError):
+            raise ValueError(f"'{name}' is not a time zone such as Europe/Athens") from None
+        return name
+
+    @property
+    def label(self) -> str:
+        """The title to show. Simulated data always says so."""
+        title = self.title or self.name
+        return f"{title} (simulated)" if self.simulated and "simulated" not in title.lower() else title
+
+    def day_at(self, moment: dt.datetime) -> dt.date:
+        """The date, where the dataset's cases are counted, at the given moment."""
+        return moment.astimezone(ZoneInfo(self.time_zone)).date()
+
+    def changed(self, **changes: Any) -> Self:
+        """A validated copy. A change to None leaves that setting alone; `read` is merged key by key."""
+        given = {key: value for key, value in changes.items() if value is not None}
+        values = self.model_dump()
+        if isinstance(given.get("read"), dict):
+            given["read"] = values["read"] | given["read"]
+        try:
+            return self.model_validate(values | given)
+        except ValidationError as error:
+            raise InputError(explain(error)) from None
