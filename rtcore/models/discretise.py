@@ -1,0 +1,28 @@
+"""Gamma distributions turned into PMFs over whole days. Entry k of a PMF is lag k."""
+
+import numpy as np
+from scipy.special import gammainc, gammaincinv
+
+from rtcore.arrays import Floats
+
+_NEGLIGIBLE_TAIL = 1e-14
+
+
+def gamma_pmf(mean: float, sd: float) -> Floats:
+    """Whole days between two events a gamma-distributed time apart, the first at any hour. Keeps the mean."""
+    shape, scale = (mean / sd) ** 2, sd**2 / mean
+    longest = int(scale * gammaincinv(shape, 1 - _NEGLIGIBLE_TAIL)) + 2
+    edges = np.maximum(np.arange(-1.0, longest + 2), 0)
+    cdf_integral = edges * gammainc(shape, edges / scale) - mean * gammainc(shape + 1, edges / scale)
+    return np.maximum(np.diff(cdf_integral, 2), 0)
+
+
+def shifted_gamma_pmf(mean: float, sd: float) -> Floats:
+    """One day plus a gamma-distributed time, so nothing at lag 0: EpiEstim's parametric serial interval."""
+    return np.concatenate([[0.0], gamma_pmf(mean - 1, sd)])
+
+
+def trimmed(pmf: Floats, tail: float) -> Floats:
+    """The PMF without the longest lags, which together hold at most `tail`, scaled to sum to 1."""
+    kept = pmf[: int(np.searchsorted(np.cumsum(pmf), (1 - tail) * pmf.sum())) + 1]
+    return kept / float(kept.sum())

@@ -1,0 +1,75 @@
+"""Simulated outbreaks: from a path of Rt to infections, and from infections to daily reports."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rtcore.arrays import Floats
+
+NO_WEEKDAY_EFFECT = (1.0,) * 7
+
+
+@dataclass(frozen=True)
+class Transmission:
+    generation: Floats
+    first_infections: float
+    """Expected infections on the first day."""
+    offspring_size: float = np.inf
+    """The negative binomial size of one case's offspring: lower means more superspreading."""
+    imports: float = 0.0
+    """Expected infections a day from elsewhere."""
+
+
+@dataclass(frozen=True)
+class Reporting:
+    delay: Floats
+    weekdays: tuple[float, ...] = NO_WEEKDAY_EFFECT
+    """Relative reporting on seven successive days, the first being the outbreak's first day."""
+    size: float = np.inf
+    """The negative binomial size of a day's report: lower means noisier."""
+    ascertained: float = 1.0
+    """The share of infections that is ever reported."""
+
+
+@dataclass(frozen=True)
+class Outbreak:
+    """One entry a day."""
+
+    rt: Floats
+    infections: Floats
+    reports: Floats
+
+
+def simulate(
+    rt: Floats, transmission: Transmission, reporting: Reporting, rng: np.random.Generator
+) -> Outbreak:
+    """An outbreak that is already under way on its first day, at that day's Rt."""
+    lead = len(transmission.generation) + len(reporting.delay)
+    infections = _infections(rt, transmission, lead, rng)
+    due = np.convolve(infections, reporting.delay)[lead : lead + len(rt)]
+    weekdays = np.resize(reporting.weekdays, len(rt)) / np.mean(reporting.weekdays)
+    expected = due * weekdays * reporting.ascertained
+    if np.isfinite(reporting.size):
+        expected = expected * rng.gamma(reporting.size, 1 / reporting.size, len(rt))
+    return Outbreak(rt, infections[lead:], rng.poisson(expected).astype(float))
+
+
+def _infections(rt: Floats, transmission: Transmission, lead: int, rng: np.random.Generator) -> Floats:
+    """Daily infections, after `lead` days of steady growth."""
+    weights = transmission.generation[:0:-1]
+    growth = _steady_growth(float(rt[0]), transmission.generation)
+    infections = np.zeros(lead + len(rt))
+    infections[:lead] = transmission.first_infections * np.exp(growth * np.arange(-lead, 0))
+    for day, reproduction in enumerate(rt, lead):
+        infectious = float(infections[day - len(weights) : day] @ weights)
+        if np.isfinite(transmission.offspring_size):
+            infectious = rng.gamma(infectious * transmission.offspring_size, 1 / transmission.offspring_size)
+        infections[day] = rng.poisson(reproduction * infectious + transmission.imports)
+    return infections
+
+
+def _steady_growth(rt: float, generation: Floats) -> float:
+    """The daily growth rate that a constant Rt settles at (the Euler-Lotka equation)."""
+    rates = np.linspace(-1, 2, 3001)
+    implied = 1 / (np.exp(-np.outer(rates, np.arange(len(generation)))) @ generation)
+    return float(np.interp(rt, implied, rates))
