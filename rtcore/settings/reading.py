@@ -1,7 +1,76 @@
 """Overrides for what the table reader would otherwise infer."""
 
+import codecs
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, field_validator
+
 from rtcore.settings.base import Settings
+
+Shape = Literal["long", "wide-by-region", "wide-by-date", "line-list"]
+DateOrder = Literal["dmy", "mdy", "ymd"]
+
+_DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+
+
+def _one_or_many(value: Any) -> Any:
+    values = [value] if isinstance(value, str | int) else value
+    return [str(each) for each in values] if isinstance(values, list | tuple) else values
+
+
+Texts = Annotated[tuple[str, ...], BeforeValidator(_one_or_many)]
 
 
 class ReadSettings(Settings):
     """Each field is a key under `[datasets.NAME.read]` and an option of `rtflow estimate`."""
+
+    encoding: str | None = None
+    delimiter: str | None = None
+    sheet: str | None = None
+    header_row: int | None = Field(None, ge=0)
+
+    shape: Shape | None = None
+    date_column: str | None = None
+    count_column: str | None = None
+    region_column: Texts = ()
+    name_column: str | None = None
+    imported_column: str | None = None
+    vintage_column: str | None = None
+
+    where: dict[str, Texts] = Field(default_factory=dict)
+    drop: dict[str, Texts] = Field(default_factory=dict)
+    total: Texts = ()
+    repeats: Literal["sum", "last"] | None = None
+
+    date_order: DateOrder | None = None
+    decimal: Literal[".", ","] | None = None
+    round: bool = False
+    counts: Literal["new", "cumulative"] | None = None
+    cadence: Literal["daily", "weekly"] | None = None
+    week_date: Literal["start", "end"] | None = None
+    missing_days: Literal["zero", "unknown", "carried"] | None = None
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        try:
+            if name is not None:
+                "".encode(codecs.lookup(name).name)
+        except LookupError:
+            raise ValueError(f"'{name}' is not an encoding such as utf-8, cp1252 or cp1253") from None
+        return name
+
+    @field_validator("delimiter")
+    @classmethod
+    def _one_character(cls, given: str | None) -> str | None:
+        if given is None:
+            return None
+        character = _DELIMITER_NAMES.get(given.lower(), given)
+        if len(character) != 1 or not character.isascii() or character in '"\r\n\0':
+            raise ValueError(f"'{given}' is not one character such as ; or the word tab")
+        return character
+
+
+def option(key: str, value: str = "") -> str:
+    """How to give a setting, on the command line and in rtflow.toml, for use in messages."""
+    return f"--{key.replace('_', '-')}{f' {value}' if value else ''} (read.{key} in rtflow.toml)"

@@ -1,0 +1,71 @@
+"""The options that override what the table reader infers: one for each field of ReadSettings."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+def _by_column(_context: click.Context, _option: click.Parameter, pairs: tuple[str, ...]) -> Any:
+    values: dict[str, list[str]] = {}
+    for pair in pairs:
+        column, equals, value = pair.partition("=")
+        if not equals or not column.strip():
+            raise click.BadParameter(f"'{pair}' is not COLUMN=VALUE.")
+        values.setdefault(column.strip(), []).append(value)
+    return values
+
+
+def _choice(*choices: str, help: str) -> dict[str, Any]:
+    return {"type": click.Choice(choices, case_sensitive=False), "help": help}
+
+
+_FILTER = {"metavar": "COLUMN=VALUE", "multiple": True, "callback": _by_column}
+_OPTIONS: dict[str, dict[str, Any]] = {
+    "shape": _choice("long", "wide-by-region", "wide-by-date", "line-list", help="The table's layout."),
+    "date_column": {"metavar": "NAME", "help": "The column of dates."},
+    "count_column": {"metavar": "NAME", "help": "The column of counts."},
+    "region_column": {
+        "metavar": "NAME",
+        "multiple": True,
+        "help": "The column of region ids. Repeat it for sub-regions; 'none' reads one series.",
+    },
+    "name_column": {"metavar": "NAME", "help": "The column of regions' names."},
+    "imported_column": {"metavar": "NAME", "help": "The column of cases infected elsewhere."},
+    "vintage_column": {"metavar": "NAME", "help": "The column that dates each edition of the table."},
+    "where": _FILTER | {"help": "Read only these rows. Repeatable."},
+    "drop": _FILTER | {"help": "Leave out these rows. Repeatable."},
+    "total": {"metavar": "ID", "multiple": True, "help": "A region that is a sum of others. Repeatable."},
+    "repeats": _choice("sum", "last", help="What to do with several rows for one region and date."),
+    "counts": _choice("new", "cumulative", help="Whether counts are new cases or running totals."),
+    "cadence": _choice("daily", "weekly", help="Whether a row covers a day or a week."),
+    "week_date": _choice("start", "end", help="Which day of its week a weekly date is."),
+    "missing_days": _choice(
+        "zero",
+        "unknown",
+        "carried",
+        help="Days with no count had no cases, are lost, or are in the next count.",
+    ),
+    "date_order": _choice("dmy", "mdy", "ymd", help="How to read a date such as 01/02/03."),
+    "decimal": _choice(".", ",", help="The decimal mark; the other one separates thousands."),
+    "round": {"is_flag": True, "default": None, "help": "Round counts that are not whole numbers."},
+    "encoding": {"metavar": "NAME", "help": "The text's encoding, such as cp1253."},
+    "delimiter": {"metavar": "CHAR", "help": "The character between cells, or 'tab'."},
+    "sheet": {"metavar": "NAME", "help": "The workbook's sheet."},
+    "header_row": {"metavar": "N", "type": click.IntRange(min=0), "help": "The header's row; 0 for none."},
+}
+
+
+def read_options(command: Command) -> Command:
+    """Add the reader's options to a click command."""
+    for key, details in reversed(_OPTIONS.items()):
+        command = click.option(f"--{key.replace('_', '-')}", key, **details)(command)
+    return command
+
+
+def pop_read_settings(options: dict[str, Any]) -> dict[str, Any]:
+    """Remove the reader's options from a command's keyword arguments, and return those that were given."""
+    popped = {key: options.pop(key, None) for key in _OPTIONS}
+    return {key: value for key, value in popped.items() if value not in (None, (), {})}
