@@ -1,0 +1,130 @@
+"""`systrom`, `window` and `cumulative`.
+
+Only a day that updates the posterior shows an estimate. On any other the filter merely carries a belief
+forward, and showing it would pass off the prior, or old news, as a measurement.
+"""
+
+from abc import abstractmethod
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from rtcore.arrays import Floats
+from rtcore.methods.base import Method, Posteriors, RegionEstimate, Sweep
+from rtcore.models.grid import products, systrom
+from rtcore.models.grid.model import GRID, Model, informative, span
+from rtcore.models.grid.steps import Steps, batches
+from rtcore.models.grid.summary import COLUMNS, summarise
+from rtcore.series import RegionSeries
+from rtcore.settings.model import ModelSettings
+
+
+class _GridMethod(Method):
+    @abstractmethod
+    def _mass(self, steps: Steps, settings: ModelSettings, sigma: float | None) -> Floats:
+        """A posterior for each step."""
+
+    def assumptions(self, settings: ModelSettings) -> str:
+        prior = "" if settings.prior_shape is None else f", Gamma prior of shape {settings.prior_shape:g}"
+        return f"serial interval {settings.serial_interval:g} days{prior}"
+
+    def provisional_days(self, settings: ModelSettings) -> int:
+        # The centred smoothing window reaches three days ahead.
+        return 3
+
+    def estimate(
+        self, history: Sequence[RegionSeries], settings: ModelSettings, sigmas: Sequence[float | None]
+    ) -> list[RegionEstimate]:
+        spans = _spans(history, settings)
+        by_sigma: dict[float | None, list[int]] = defaultdict(list)
+        for index in spans:
+            by_sigma[sigmas[index] if self.pools_sigma else None].append(index)
+        estimates: dict[int, RegionEstimate] = {}
+        for sigma, indices in by_sigma.items():
+            summaries = (
+                daily
+                for steps in batches([history[index].smoothed[spans[index]] for index in indices])
+                for daily in steps.unflatten(summarise(self._mass(steps, settings, sigma)))
+            )
+            for index, daily in zip(indices, summaries, strict=True):
+                estimates[index] = _placed(daily, history[index], spans[index])
+        return [
+            estimates.get(index) or RegionEstimate(reason=_reason(series, settings))
+            for index, series in enumerate(history)
+        ]
+
+    def posteriors(
+        self, series: RegionSeries, settings: ModelSettings, sigma: float | None
+    ) -> Posteriors | None:
+        days = span(series.smoothed, settings.start_cutoffs)
+        if days is None:
+            return None
+        counts = series.smoothed[days]
+        shown = informative(counts)
+        mass = self._mass(Steps([counts], [0]), settings, sigma)
+        return Posteriors(series.dates[days][shown], GRID, mass[shown])
+
+
+class Systrom(_GridMethod):
+    name = "systrom"
+    description = "Updates Rt from each day's growth in smoothed cases, letting it drift from day to day."
+    pools_sigma = True
+
+    def sweep(self, history: Sequence[RegionSeries], settings: ModelSettings) -> list[Sweep | None]:
+        spans = _spans(history, settings)
+        counts = [history[index].smoothed[days] for index, days in spans.items()]
+        scores = dict(zip(spans, systrom.log_likelihoods(counts, _model(settings)), strict=True))
+        return [Sweep(systrom.SIGMAS, scores[i]) if i in scores else None for i in range(len(history))]
+
+    def _mass(self, steps: Steps, settings: ModelSettings, sigma: float | None) -> Floats:
+        sigma = settings.sigma if sigma is None else sigma
+        if sigma is None:
+            raise ValueError("systrom needs a sigma: pool the sweep's, or set one")
+        return systrom.posteriors(steps, _model(settings), sigma)
+
+
+class Window(_GridMethod):
+    name = "window"
+    description = "Estimates Rt from the growth in smoothed cases over the last few days alone."
+
+    def assumptions(self, settings: ModelSettings) -> str:
+        return f"{super().assumptions(settings)}, {settings.window_days}-day window"
+
+    def _mass(self, steps: Steps, settings: ModelSettings, sigma: float | None) -> Floats:
+        return products.posteriors(steps, _model(settings), settings.window_days)
+
+
+class Cumulative(_GridMethod):
+    name = "cumulative"
+    description = "Estimates one Rt for the whole outbreak so far, so it is slow to show a change."
+
+    def _mass(self, steps: Steps, settings: ModelSettings, sigma: float | None) -> Floats:
+        return products.posteriors(steps, _model(settings), None)
+
+
+def _model(settings: ModelSettings) -> Model:
+    return Model(settings.serial_interval, settings.prior_shape)
+
+
+def _spans(history: Sequence[RegionSeries], settings: ModelSettings) -> dict[int, slice]:
+    """The days to filter, by position in the history, for each series that has any."""
+    found = (span(series.smoothed, settings.start_cutoffs) for series in history)
+    return {index: days for index, days in enumerate(found) if days is not None}
+
+
+def _placed(summaries: Floats, series: RegionSeries, days: slice) -> RegionEstimate:
+    columns = np.full((len(COLUMNS), series.days), np.nan)
+    columns[:, days] = np.where(informative(series.smoothed[days]), summaries.T, np.nan)
+    return RegionEstimate(dict(zip(COLUMNS, columns, strict=True)))
+
+
+def _reason(series: RegionSeries, settings: ModelSettings) -> str:
+    if np.isnan(series.cases).all():
+        return "no reports"
+    if not (series.cases > 0).any():
+        return "no cases"
+    cutoff = min(settings.start_cutoffs)
+    if not (series.smoothed >= cutoff).any():
+        return f"too few cases: the smoothed count never reaches {cutoff} a day"
+    return "too few days: a day with cases must be followed by another reported day"

@@ -1,0 +1,1 @@
+"""The Bettencourt-Ribeiro family: Rt on a grid, updated by each day's count given the day before's."""
