@@ -1,0 +1,21 @@
+"""rtflow's library. The names below are its public interface; the modules under it are internal."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from rtcore.errors import InputError, LakeError, RtflowError, SourceError
+
+if TYPE_CHECKING:
+    from rtcore.api import estimate
+    from rtcore.lake.reader import Lake
+
+__all__ = ["InputError", "Lake", "LakeError", "RtflowError", "SourceError", "estimate"]
+
+# Loaded on first use, so that `rtflow --help` does not wait for pandas.
+_HOMES = {"estimate": "rtcore.api", "Lake": "rtcore.lake.reader"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'rtcore' has no attribute '{name}'")
+    return getattr(import_module(_HOMES[name]), name)

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 import pandas as pd
@@ -27,6 +27,10 @@ class Provenance:
     basis: Basis
     vintage: dt.date | None = None
     """The day on which the source stood as it was used, where that is known."""
+
+    def with_history(self, vintage: dt.date | None) -> "Provenance":
+        """The same copy, read through the source's own history if that supplied a `vintage`."""
+        return self if vintage is None else replace(self, basis=Basis.SOURCE_HISTORY, vintage=vintage)
 
     def __str__(self) -> str:
         return {

@@ -47,7 +47,8 @@ class RegionSeries:
     reported: Floats
     """New cases on the day they were reported, before repairs; may be negative."""
     cases: Floats
-    """Repaired daily counts: never negative, with each report spread over the days it covers."""
+    """Daily counts to estimate from: never negative, each report spread over the days it covers, and each
+    distrusted report replaced by the level around it."""
     smoothed: Floats
     """`cases`, smoothed and rounded to whole numbers."""
     reports: Floats
@@ -57,6 +58,9 @@ class RegionSeries:
     imported: Floats | None = None
     """The part of `cases` that was infected elsewhere."""
     findings: tuple[Finding, ...] = ()
+    balanced: Floats | None = None
+    """`cases` with backlogs and corrections booked to earlier days, so that it sums to the source's total.
+    None where that is `cases` itself."""
 
     @property
     def days(self) -> int:

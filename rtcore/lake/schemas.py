@@ -1,5 +1,6 @@
 """The columns of every table in the lake."""
 
+import pandas as pd
 import pyarrow as pa
 
 from rtcore.methods.base import RT_COLUMNS
@@ -31,6 +32,7 @@ SCHEMAS: dict[str, pa.Schema] = {
             ("date", _DATE),
             ("reported", _NUMBER),
             ("cases", _NUMBER),
+            ("modelled", _NUMBER),
             ("smoothed", _NUMBER),
             ("days_covered", _WHOLE),
         ]
@@ -119,3 +121,17 @@ SCHEMAS: dict[str, pa.Schema] = {
         ]
     ),
 }
+
+
+def to_frame(table: pa.Table) -> pd.DataFrame:
+    """Dates become datetime64, which pandas can compute with."""
+    frame: pd.DataFrame = table.to_pandas(date_as_object=False)
+    return frame
+
+
+def to_arrow(name: str, frame: pd.DataFrame) -> pa.Table:
+    """The frame's columns, with the lake's types."""
+    schema = pa.schema([SCHEMAS[name].field(column) for column in frame.columns])
+    return pa.table(
+        [pa.array(frame[field.name], from_pandas=True).cast(field.type) for field in schema], schema=schema
+    )

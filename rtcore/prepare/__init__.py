@@ -1,0 +1,45 @@
+"""Repairs and smoothing: a source's counts in, one series for each region out."""
+
+import numpy as np
+import pandas as pd
+
+from rtcore.arrays import Floats, Ints
+from rtcore.errors import InputError
+from rtcore.prepare.region import prepare_region
+from rtcore.series import RegionSeries
+from rtcore.settings.model import ModelSettings
+from rtcore.sources.counts import Counts
+
+
+def prepare(counts: Counts, settings: ModelSettings) -> list[RegionSeries]:
+    """Every region on one daily axis. Cut `counts` at the as-of date first: repairs look both ways."""
+    if "vintage" in counts.table:
+        counts = counts.as_of(None)
+    table = counts.table
+    if table.empty:
+        raise InputError("There are no counts to estimate from.")
+
+    dates = table["date"].to_numpy().astype("datetime64[D]")
+    start = dates.min() - np.timedelta64(counts.period_days - 1, "D")
+    day = (dates - start).astype(np.int64)
+    length = int(day.max()) + 1
+
+    codes, ids = pd.factorize(table["region"])
+    order = np.argsort(codes, kind="stable")
+    rows_of = dict(zip(ids, np.split(order, np.cumsum(np.bincount(codes))[:-1]), strict=True))
+    values = table["count"].to_numpy(float)
+    imported = table["imported"].to_numpy(float) if "imported" in table else None
+
+    def by_day(column: Floats, rows: Ints) -> Floats:
+        daily = np.full(length, np.nan)
+        daily[day[rows]] = column[rows]
+        return daily
+
+    prepared = []
+    for region in counts.regions.values():
+        rows = rows_of.get(region.id, order[:0])
+        from_abroad = None if imported is None else by_day(imported, rows)
+        prepared.append(
+            prepare_region(region, start.item(), by_day(values, rows), from_abroad, counts, settings)
+        )
+    return prepared

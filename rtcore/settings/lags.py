@@ -25,6 +25,8 @@ class Lags(Settings):
     def _accept_short_forms(cls, value: Any) -> Any:
         if isinstance(value, str | Path):
             return _from_text(str(value))
+        if isinstance(value, list | tuple) and len(value) == 2:
+            return {"mean": value[0], "sd": value[1]}
         return value
 
     @model_validator(mode="after")

@@ -1,0 +1,1 @@
+"""Regions' series and estimates, gathered into the published tables."""

@@ -1,0 +1,32 @@
+"""Build frames with exactly the lake's columns and types."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from rtcore.lake.schemas import SCHEMAS, to_frame
+
+
+def from_columns(table: str, columns: Mapping[str, Any]) -> pd.DataFrame:
+    """Columns that are not given are null."""
+    schema = SCHEMAS[table]
+    length = len(next(iter(columns.values())))
+    arrays = [
+        pa.array(columns[field.name], field.type, from_pandas=True)
+        if field.name in columns
+        else pa.nulls(length, field.type)
+        for field in schema
+    ]
+    return to_frame(pa.table(arrays, schema=schema))
+
+
+def from_rows(table: str, rows: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
+    return from_columns(table, {name: [row.get(name) for row in rows] for name in SCHEMAS[table].names})
+
+
+def repeated(texts: Sequence[str], times: Sequence[int]) -> pa.Array:
+    """Each text repeated, without making a Python object for every row."""
+    return pa.array(texts, pa.string()).take(np.repeat(np.arange(len(texts)), times))

@@ -1,0 +1,134 @@
+"""The tables that list series, estimates and findings as they are."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from rtcore.aggregate.daily import DailyEstimates, Status
+from rtcore.aggregate.frames import from_columns, from_rows, repeated
+from rtcore.arrays import Floats
+from rtcore.methods.base import Sweep
+from rtcore.series import Finding, Kind, RegionSeries
+
+
+class SweepRows(NamedTuple):
+    method: str
+    region: str
+    sweep: Sweep
+    chosen: float
+    pooled: bool
+
+
+def cases_table(regions: Sequence[RegionSeries]) -> pd.DataFrame:
+    return from_columns(
+        "cases",
+        _series_columns(regions)
+        | {
+            "reported": np.concatenate([series.reported for series in regions]),
+            "modelled": np.concatenate([series.cases for series in regions]),
+            "smoothed": np.concatenate([series.smoothed for series in regions]),
+            "days_covered": np.concatenate([series.covers for series in regions]),
+        },
+    )
+
+
+def estimates_table(daily: Sequence[DailyEstimates], run_id: str) -> pd.DataFrame:
+    lengths = [one.series.days for one in daily]
+    unknown = np.full(max(lengths), np.nan)
+    numbers = {
+        name: np.concatenate([one.columns.get(name, unknown[: one.series.days]) for one in daily])
+        for name in {name for one in daily for name in one.columns}
+    }
+    return from_columns(
+        "estimates",
+        _series_columns([one.series for one in daily])
+        | numbers
+        | {
+            "run_id": repeated([run_id], [sum(lengths)]),
+            "method": repeated([one.method for one in daily], lengths),
+            "status": pa.array(list(Status)).take(np.concatenate([one.status_codes() for one in daily])),
+            "provisional": np.concatenate([one.provisional for one in daily]),
+        },
+    )
+
+
+def quality_table(
+    regions: Sequence[RegionSeries], daily: Sequence[DailyEstimates], sigma_warnings: Sequence[str]
+) -> pd.DataFrame:
+    by_region: dict[str | None, list[Finding]] = {
+        None: [Finding(None, Kind.SIGMA, text) for text in sigma_warnings]
+    }
+    by_region |= {series.region: list(series.findings) for series in regions}
+    for one in daily:
+        by_region[one.series.region] += one.estimate.findings
+        if one.reason:
+            by_region[one.series.region].append(
+                Finding(None, Kind.NOT_ESTIMATED, f"{one.method}: {one.reason}.")
+            )
+    findings = [finding for own in by_region.values() for finding in own]
+    return from_columns(
+        "quality",
+        {
+            "region": [region for region, own in by_region.items() for _ in own],
+            "date": [finding.date for finding in findings],
+            "kind": [finding.kind.value for finding in findings],
+            "detail": [finding.detail for finding in findings],
+        },
+    )
+
+
+def sweep_table(sweeps: Sequence[SweepRows]) -> pd.DataFrame:
+    if not sweeps:
+        return from_rows("sigma_sweep", [])
+    lengths = [len(rows.sweep.sigmas) for rows in sweeps]
+    return from_columns(
+        "sigma_sweep",
+        {
+            "method": repeated([rows.method for rows in sweeps], lengths),
+            "region": repeated([rows.region for rows in sweeps], lengths),
+            "sigma": np.concatenate([rows.sweep.sigmas for rows in sweeps]),
+            "log_likelihood": np.concatenate([rows.sweep.log_likelihoods for rows in sweeps]),
+            "chosen": np.concatenate([rows.sweep.sigmas == rows.chosen for rows in sweeps]),
+            "pooled": np.repeat([rows.pooled for rows in sweeps], lengths),
+        },
+    )
+
+
+def forecasts_table(daily: Sequence[DailyEstimates]) -> pd.DataFrame:
+    made = [(one, one.estimate.forecast) for one in daily if one.estimate.forecast and not one.reason]
+    if not made:
+        return from_rows("forecasts", [])
+    lengths = [forecast.values.size for _, forecast in made]
+    return from_columns(
+        "forecasts",
+        {
+            "method": repeated([one.method for one, _ in made], lengths),
+            "region": repeated([one.series.region for one, _ in made], lengths),
+            "region_name": repeated([one.series.name for one, _ in made], lengths),
+            "date": np.concatenate([np.repeat(forecast.dates, len(forecast.levels)) for _, forecast in made]),
+            "days_covered": np.concatenate(
+                [np.repeat(forecast.covers, len(forecast.levels)) for _, forecast in made]
+            ),
+            "quantile": np.concatenate(
+                [np.tile(forecast.levels, len(forecast.dates)) for _, forecast in made]
+            ),
+            "cases": np.concatenate([forecast.values.ravel() for _, forecast in made]),
+        },
+    )
+
+
+def _series_columns(regions: Sequence[RegionSeries]) -> dict[str, object]:
+    lengths = [series.days for series in regions]
+    return {
+        "region": repeated([series.region for series in regions], lengths),
+        "region_name": repeated([series.name for series in regions], lengths),
+        "date": np.concatenate([series.dates for series in regions]),
+        "cases": np.concatenate([_published_cases(series) for series in regions]),
+    }
+
+
+def _published_cases(series: RegionSeries) -> Floats:
+    return series.cases if series.balanced is None else series.balanced

@@ -1,0 +1,65 @@
+"""`rtcore.estimate`: Rt from a table in memory."""
+
+import datetime as dt
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from rtcore.dates import to_date
+from rtcore.errors import InputError
+from rtcore.lake.schemas import GROWTH_COLUMNS
+from rtcore.methods import method_named
+from rtcore.pipeline import compute
+from rtcore.result import Result
+from rtcore.settings.base import suggest
+from rtcore.settings.dataset import Dataset
+from rtcore.settings.model import ModelSettings
+from rtcore.sources.table import from_frame
+
+
+def estimate(
+    cases: "pd.DataFrame | pd.Series[Any]",
+    method: str | Sequence[str] | None = None,
+    *,
+    as_of: dt.date | str | None = None,
+    read: Mapping[str, Any] | None = None,
+    **settings: Any,
+) -> pd.DataFrame:
+    """Estimate Rt, and return the `estimates` table.
+
+    Args:
+        cases: A table in any shape that `rtflow estimate` reads, or a series of counts indexed by date.
+        method: One method's name, or several. The default is "renewal".
+        as_of: Use nothing dated after this day.
+        read: Overrides for what is inferred about the table, as under `[datasets.NAME.read]`.
+        **settings: Model settings, named as in `rtflow.toml`: `serial_interval=5`, `delay=(6, 3)`.
+
+    Returns:
+        A row for each method, region and day. Its `attrs` hold what was `inferred` about the table, each
+        method's `assumptions`, the `warnings`, and the `reasons` why any region has no estimates.
+
+    Raises:
+        InputError: The table or a setting cannot be used.
+    """
+    for key in settings.keys() - ModelSettings.model_fields.keys():
+        raise InputError(f"Unknown setting '{key}'. {suggest(key, ModelSettings.model_fields)}")
+    dataset = Dataset(name="table").changed(**settings).changed(methods=method, read=dict(read or {}))
+    counts = from_frame(cases, dataset.read)
+    result = compute(counts, dataset, as_of=None if as_of is None else to_date(as_of))
+
+    table = own_columns(result)
+    missing = result.tables["standings"].query("status == 'not_estimated'")
+    table.attrs = {
+        "inferred": list(counts.notes),
+        "assumptions": dict(result.assumptions),
+        "warnings": list(result.warnings),
+        "reasons": [f"{row.region}, {row.method}: {row.reason}" for row in missing.itertuples()],
+    }
+    return table
+
+
+def own_columns(result: Result) -> pd.DataFrame:
+    """The estimates without the columns that none of the methods fills."""
+    filled = {column for name in result.dataset.methods for column in method_named(name).extra_columns}
+    return result.tables["estimates"].drop(columns=[name for name in GROWTH_COLUMNS if name not in filled])

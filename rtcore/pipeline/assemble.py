@@ -1,0 +1,138 @@
+"""Gather one date's estimates into a `Result`."""
+
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from rtcore.aggregate import tables
+from rtcore.aggregate.daily import DailyEstimates, by_day
+from rtcore.aggregate.periods import periods_table
+from rtcore.aggregate.standings import standings_table
+from rtcore.methods import method_named
+from rtcore.methods.base import Posteriors, RegionEstimate
+from rtcore.pipeline.batches import Key
+from rtcore.pipeline.pooling import Choices, SigmaChoice
+from rtcore.pipeline.snapshot import Snapshot
+from rtcore.result import Basis, Provenance, Result
+from rtcore.series import Kind
+from rtcore.settings.dataset import Dataset
+
+# Weekly sources publish several days after the week ends.
+STALE_AFTER_DAYS = 14
+_HIGHLIGHTS_BY_SIZE = 4
+
+
+@dataclass(frozen=True)
+class Estimated:
+    """What the mapped stages found, for one or more as-of dates."""
+
+    choices: Choices
+    estimates: Mapping[Key, RegionEstimate]
+
+
+def assemble(
+    dataset: Dataset, snapshot: Snapshot, found: Estimated, source: Provenance, run_id: str, for_drawing: bool
+) -> Result:
+    day, regions = snapshot.as_of, list(snapshot.series.values())
+    choices = {name: found.choices[day, name] for name in dataset.methods if (day, name) in found.choices}
+    daily = [
+        by_day(name, series, found.estimates[Key(day, name, series.region)], dataset)
+        for name in dataset.methods
+        for series in regions
+    ]
+    sigma_warnings = [f"{name}: {text}" for name, choice in choices.items() for text in choice.warnings]
+    sweeps = [row for one in daily for row in _sweep_of(one, choices.get(one.method))]
+    return Result(
+        dataset=dataset,
+        as_of=day,
+        last_report=snapshot.last_report,
+        run_id=run_id,
+        source=source,
+        tables={
+            "cases": tables.cases_table(regions),
+            "quality": tables.quality_table(regions, daily, sigma_warnings),
+            "sigma_sweep": tables.sweep_table(sweeps),
+            "estimates": tables.estimates_table(daily, run_id),
+            "standings": standings_table(daily, dataset),
+            "periods": periods_table(daily, dataset.periods),
+            "forecasts": tables.forecasts_table(daily),
+        },
+        assumptions={name: _assumptions(name, dataset, choices.get(name)) for name in dataset.methods},
+        warnings=(
+            *staleness(dataset, day, snapshot.last_report, source),
+            *_held_reports(snapshot),
+            *sigma_warnings,
+        ),
+        posteriors=_posteriors(dataset, snapshot, choices) if for_drawing else {},
+    )
+
+
+def staleness(dataset: Dataset, as_of: dt.date, last_report: dt.date, source: Provenance) -> list[str]:
+    age = (as_of - last_report).days
+    if dataset.simulated or age <= STALE_AFTER_DAYS + dataset.incomplete_days:
+        return []
+    old_copy = source.basis is Basis.KEPT_COPY and source.vintage and (as_of - source.vintage).days > 7
+    cause = (
+        f"The newest copy kept from before this date is of {source.vintage}"
+        if old_copy
+        else "The source has stopped"
+    )
+    return [
+        f"{cause}: its last report is of {last_report}, {age:,} days before {as_of}. The estimates end there."
+    ]
+
+
+def _held_reports(snapshot: Snapshot) -> list[str]:
+    """The newest reports that may be a take-off: leaving them out must not go unnoticed."""
+    names = [
+        series.name
+        for series in snapshot.series.values()
+        for finding in series.findings
+        if finding.kind is Kind.BACKLOG and finding.date
+        if (snapshot.last_report - finding.date).days < 7
+        if not series.covers[(finding.date - series.start).days :].any()
+    ]
+    if not names:
+        return []
+    listed = ", ".join(names[:8]) + (f" and {len(names) - 8} more" if len(names) > 8 else "")
+    return [f"The newest report of {listed} is far above those before it. It is left out until more arrive."]
+
+
+def _sweep_of(one: DailyEstimates, choice: SigmaChoice | None) -> list[tables.SweepRows]:
+    region = one.series.region
+    if choice and region in choice.sweeps:
+        return [
+            tables.SweepRows(one.method, region, choice.sweeps[region], choice.sigma, region in choice.pooled)
+        ]
+    if sweep := one.estimate.sweep:
+        return [
+            tables.SweepRows(one.method, region, sweep, sweep.sigmas[sweep.log_likelihoods.argmax()], False)
+        ]
+    return []
+
+
+def _assumptions(name: str, dataset: Dataset, choice: SigmaChoice | None) -> str:
+    phrase = method_named(name).assumptions(dataset)
+    if choice and choice.pooled:
+        phrase += f", sigma {choice.sigma:g} (chosen by the sweep)"
+    elif choice and dataset.sigma and "sigma" not in phrase:
+        phrase += f", sigma {choice.sigma:g} (given)"
+    return phrase if dataset.clean else f"{phrase}, no repairs"
+
+
+def _posteriors(
+    dataset: Dataset, snapshot: Snapshot, choices: Mapping[str, SigmaChoice]
+) -> dict[str, Posteriors]:
+    series = snapshot.series
+    regions = [region for region in dataset.highlight if region in series]
+    regions = (
+        regions or sorted(series, key=lambda region: -np.nansum(series[region].cases))[:_HIGHLIGHTS_BY_SIZE]
+    )
+    for name in dataset.methods:
+        sigma = choices[name].sigma if name in choices else None
+        drawn = {region: method_named(name).posteriors(series[region], dataset, sigma) for region in regions}
+        if found := {region: posteriors for region, posteriors in drawn.items() if posteriors}:
+            return found
+    return {}

@@ -1,0 +1,66 @@
+"""Daily counts from reports, for the methods that need one count a day."""
+
+import numpy as np
+
+from rtcore.arrays import Floats
+from rtcore.prepare.reports import Reports, Spans, daily_rates, window_mean
+
+_REFINEMENTS = 4
+_LONG_REPORT_DAYS = 5
+_STEEPEST_DAILY_SLOPE = 0.25
+
+
+def daily_counts(reports: Reports) -> Floats:
+    """Each report spread over its days, with a distrusted one replaced by the level on both sides of it."""
+    spans, length = reports.spans(), len(reports.amount)
+    distrusted = reports.distrusted[spans.last]
+    if distrusted.any():
+        trusted = Spans(spans.last[~distrusted], spans.days[~distrusted], spans.total[~distrusted])
+        rates = daily_rates(trusted, length)
+        before = window_mean(rates, rates >= 0, spans.first - 7, spans.first)
+        after = window_mean(rates, rates >= 0, spans.last + 1, spans.last + 8)
+        total = np.where(distrusted, np.rint(np.sqrt(before * after) * spans.days), spans.total)
+        known = ~np.isnan(total)
+        spans = Spans(spans.last[known], spans.days[known], total[known])
+    if (spans.days == 1).all():
+        return daily_rates(spans, length)
+
+    counts = np.full(length, np.nan)
+    counts[spans.covered_days()] = _whole_shares(_smooth_shape(spans), spans)
+    return counts
+
+
+def _smooth_shape(spans: Spans) -> Floats:
+    """A curve through the reports, log-linear between their middles, that keeps each one's total.
+
+    Even shares would make a staircase, whose flat steps read as Rt = 1 and whose risers as bursts.
+    """
+    days, starts = spans.covered_days(), np.cumsum(spans.days) - spans.days
+    middles = spans.last - (spans.days - 1) / 2
+    target = np.log((spans.total + 0.5) / spans.days)
+    knots = target.copy()
+    for _ in range(_REFINEMENTS):
+        log_shape = np.interp(days, middles, knots)
+        for end, inner, outside in ((0, 1, days < middles[0]), (-1, -2, days > middles[-1])):
+            if len(spans) > 1 and min(spans.days[end], spans.days[inner]) >= _LONG_REPORT_DAYS:
+                slope = (knots[end] - knots[inner]) / (middles[end] - middles[inner])
+                slope = np.clip(slope, -_STEEPEST_DAILY_SLOPE, _STEEPEST_DAILY_SLOPE)
+                log_shape[outside] += slope * (days[outside] - middles[end])
+        shape: Floats = np.exp(log_shape)
+        knots += target - np.log(np.add.reduceat(shape, starts) / spans.days)
+    return shape
+
+
+def _whole_shares(shape: Floats, spans: Spans) -> Floats:
+    """Share each total by the shape, in whole cases. Odd cases fall late, toward the day of the report."""
+    ends = np.cumsum(spans.days)
+    starts = ends - spans.days
+    share = shape / np.repeat(np.add.reduceat(shape, starts), spans.days)
+    running = np.cumsum(share)
+    running -= np.repeat(running[starts] - share[starts], spans.days)
+    totals = np.repeat(spans.total, spans.days)
+    so_far = np.minimum(np.floor(running * totals + 1e-3), totals)
+    so_far[ends - 1] = spans.total
+    shares = np.diff(so_far, prepend=0.0)
+    shares[starts] = so_far[starts]
+    return shares

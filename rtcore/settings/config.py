@@ -1,0 +1,107 @@
+"""The built-in datasets, with the user's `rtflow.toml` laid over them."""
+
+import os
+import tomllib
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field, ValidationError
+
+from rtcore.errors import InputError
+from rtcore.settings.base import Settings, explain, suggest
+from rtcore.settings.dataset import Dataset
+
+DEFAULT_FILE = Path("rtflow.toml")
+DEFAULT_LAKE = "data_lake"
+
+
+class Config(Settings):
+    lake: str | None = None
+    mirror: str | None = None
+    failure_webhook: str | None = Field(None, pattern=r"^https?://")
+    datasets: dict[str, Dataset] = Field(default_factory=dict)
+
+    def dataset(self, name: str) -> Dataset:
+        if name not in self.datasets:
+            raise InputError(f"There is no dataset '{name}'. {suggest(name, self.datasets)}")
+        return self.datasets[name]
+
+    def lake_path(self, option: str | Path | None = None) -> Path:
+        return (
+            Path(option or os.environ.get("RTFLOW_LAKE") or self.lake or DEFAULT_LAKE).expanduser().absolute()
+        )
+
+    def mirror_address(self, option: str | None = None) -> str | None:
+        address = option or os.environ.get("RTFLOW_MIRROR") or self.mirror
+        return located(address, Path.cwd()) if address else None
+
+
+def is_url(address: str) -> bool:
+    return "://" in address
+
+
+def located(address: str, folder: Path) -> str:
+    """A URL as it is; a path made absolute, from `folder`."""
+    return address if is_url(address) else os.path.normpath(folder / Path(address).expanduser())
+
+
+def config_path(option: str | Path | None = None) -> Path | None:
+    """The settings file in force: the one given, else $RTFLOW_CONFIG, else `./rtflow.toml` if it exists."""
+    given = option or os.environ.get("RTFLOW_CONFIG")
+    if given:
+        return Path(given).expanduser().absolute()
+    return DEFAULT_FILE.absolute() if DEFAULT_FILE.exists() else None
+
+
+def load_config(option: str | Path | None = None) -> Config:
+    datasets = tomllib.loads(files("rtcore.settings").joinpath("datasets.toml").read_text("utf-8"))[
+        "datasets"
+    ]
+    path = config_path(option)
+    own = _read(path) if path else {}
+    for name, changes in own.get("datasets", {}).items():
+        datasets[name] = _overlay(datasets.get(name, {}), changes)
+    named = {name: {"name": name} | values for name, values in datasets.items()}
+    try:
+        return Config.model_validate(own | {"datasets": named})
+    except ValidationError as error:
+        raise InputError(f"{path}: {explain(error)}") from None
+
+
+def _overlay(built_in: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    merged = built_in | changes
+    for table in ("read", "wiki"):
+        if isinstance(changes.get(table), dict):
+            merged[table] = built_in.get(table, {}) | changes[table]
+    if "source" in changes and "wiki" not in changes and not changes["source"].endswith("api.php"):
+        merged.pop("wiki", None)
+    return merged
+
+
+def _read(path: Path) -> dict[str, Any]:
+    """The user's file, with its paths made relative to the file and not to wherever rtflow was started."""
+    try:
+        own = tomllib.loads(path.read_text("utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"Cannot read the settings file {path}: {error.strerror}.") from None
+    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+        raise InputError(f"{path} is not valid TOML in UTF-8: {error}") from None
+    datasets = own.get("datasets", {})
+    if not isinstance(datasets, dict) or not all(isinstance(values, dict) for values in datasets.values()):
+        raise InputError(f"{path}: declare each dataset as a table, [datasets.NAME].")
+
+    for key in ("lake", "mirror"):
+        if isinstance(own.get(key), str):
+            own[key] = located(own[key], path.parent)
+    for name, values in datasets.items():
+        if "name" in values:
+            raise InputError(
+                f"{path}: datasets.{name}: a dataset is named by its table. Did you mean 'title'?"
+            )
+        if "source" in values:
+            values["source"] = located(str(values["source"]), path.parent)
+        for key in ("generation", "delay"):
+            if isinstance(values.get(key), str) and values[key].lower().endswith(".csv"):
+                values[key] = located(values[key], path.parent)
+    return own
