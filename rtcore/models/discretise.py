@@ -1,7 +1,7 @@
-"""Gamma distributions turned into PMFs over whole days. Entry k of a PMF is lag k."""
+"""Distributions over whole days. Entry k of a PMF is lag k."""
 
 import numpy as np
-from scipy.special import gammainc, gammaincinv
+from scipy.special import gammainc, gammaincinv, logsumexp
 
 from rtcore.arrays import Floats
 
@@ -22,7 +22,20 @@ def shifted_gamma_pmf(mean: float, sd: float) -> Floats:
     return np.concatenate([[0.0], gamma_pmf(mean - 1, sd)])
 
 
-def trimmed(pmf: Floats, tail: float) -> Floats:
-    """The PMF without the longest lags, which together hold at most `tail`, scaled to sum to 1."""
-    kept = pmf[: int(np.searchsorted(np.cumsum(pmf), (1 - tail) * pmf.sum())) + 1]
-    return kept / float(kept.sum())
+def shortened(pmf: Floats, tail: float) -> Floats:
+    """The PMF with its longest lags, which together hold at most `tail`, moved to the last lag kept."""
+    kept = pmf[: int(np.searchsorted(np.cumsum(pmf), (1 - tail) * pmf.sum())) + 1] / float(pmf.sum())
+    kept[-1] += 1 - kept.sum()
+    return kept
+
+
+def mean_lag(pmf: Floats) -> float:
+    return float(pmf @ np.arange(len(pmf)))
+
+
+def growth_rate(rt: Floats, generation: Floats) -> Floats:
+    """The daily growth rate at which each Rt would settle (the Euler-Lotka equation)."""
+    rates = np.sinh(np.linspace(-6, 6, 601)) / 50
+    log_rt = -logsumexp(-np.outer(rates, np.arange(len(generation))), b=generation, axis=1)
+    with np.errstate(divide="ignore"):
+        return np.asarray(np.interp(np.log(rt), log_rt, rates))

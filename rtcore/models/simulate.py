@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rtcore.arrays import Floats
+from rtcore.models.discretise import growth_rate
 
 NO_WEEKDAY_EFFECT = (1.0,) * 7
 
@@ -57,7 +58,7 @@ def simulate(
 def _infections(rt: Floats, transmission: Transmission, lead: int, rng: np.random.Generator) -> Floats:
     """Daily infections, after `lead` days of steady growth."""
     weights = transmission.generation[:0:-1]
-    growth = _steady_growth(float(rt[0]), transmission.generation)
+    growth = growth_rate(rt[:1], transmission.generation)
     infections = np.zeros(lead + len(rt))
     infections[:lead] = transmission.first_infections * np.exp(growth * np.arange(-lead, 0))
     for day, reproduction in enumerate(rt, lead):
@@ -66,10 +67,3 @@ def _infections(rt: Floats, transmission: Transmission, lead: int, rng: np.rando
             infectious = rng.gamma(infectious * transmission.offspring_size, 1 / transmission.offspring_size)
         infections[day] = rng.poisson(reproduction * infectious + transmission.imports)
     return infections
-
-
-def _steady_growth(rt: float, generation: Floats) -> float:
-    """The daily growth rate that a constant Rt settles at (the Euler-Lotka equation)."""
-    rates = np.linspace(-1, 2, 3001)
-    implied = 1 / (np.exp(-np.outer(rates, np.arange(len(generation)))) @ generation)
-    return float(np.interp(rt, implied, rates))

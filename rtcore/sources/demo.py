@@ -79,11 +79,11 @@ def _reports(region: str) -> Floats:
     rng = np.random.default_rng([_SEED, int(region[1:])])
     rt = np.interp(np.arange(len(_DATES)), _TURNING_DAYS, place.rt)
     transmission = Transmission(shifted_gamma_pmf(4.7, 2.9), first_infections=4 * place.first_cases)
-    weekdays = tuple(_MONDAY_TO_SUNDAY[_DATES.dayofweek[:7]])
+    weekdays = tuple(_MONDAY_TO_SUNDAY[_DATES.day_of_week[:7]])
     reporting = Reporting(gamma_pmf(6, 3), weekdays, size=rng.uniform(40, 150), ascertained=0.25)
     reports = simulate(rt, transmission, reporting, rng).reports
     if region in ("R03", "R08"):
-        return held_over(reports, closed=np.asarray(_DATES.dayofweek >= 5))
+        return held_over(reports, closed=np.asarray(_DATES.day_of_week >= 5))
     if region == "R04":
         return with_dump(reports, day=123, days_worth=9)
     if region == "R06":

@@ -32,7 +32,7 @@ def test_it_ends_in_a_mix_of_growth_and_decline(counts):
 
 def test_it_has_the_faults_of_real_data(counts):
     wide = counts.table.pivot(index="date", columns="region", values="count")
-    assert wide["R03"][wide.index.dayofweek >= 5].isna().all()
+    assert wide["R03"][wide.index.day_of_week >= 5].isna().all()
     assert (wide["R04"] / wide["R04"].shift()).max() > 5
     assert (wide["R06"] < 0).sum() == 1
 

@@ -1,0 +1,1 @@
+"""Scoring the methods: against a known Rt, and against later reports."""

@@ -1,0 +1,38 @@
+"""The `cori` method: the estimator of the R package EpiEstim."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from rtcore.methods.base import Method, RegionEstimate
+from rtcore.methods.lags import RT_LEVELS, generation_pmf
+from rtcore.models import cori
+from rtcore.series import RegionSeries
+from rtcore.settings.model import ModelSettings
+
+
+class Cori(Method):
+    name = "cori"
+    description = (
+        "Divides the latest days' cases by the infectiousness of the cases before them, as EpiEstim does; "
+        "it is dated by the last report in its window, so it trails changes in transmission."
+    )
+
+    def assumptions(self, settings: ModelSettings) -> str:
+        return f"generation interval of {settings.generation}, windows of {settings.window_days} days"
+
+    def estimate(
+        self, history: Sequence[RegionSeries], settings: ModelSettings, sigmas: Sequence[float | None]
+    ) -> list[RegionEstimate]:
+        return [_estimate(series, settings) for series in history]
+
+
+def _estimate(series: RegionSeries, settings: ModelSettings) -> RegionEstimate:
+    if not np.nansum(series.cases):
+        return RegionEstimate(reason="no cases")
+    generation = generation_pmf(settings.generation)
+    posterior = cori.posterior(series.cases, series.imported, generation, settings.window_days)
+    if np.isnan(posterior.shape).all():
+        return RegionEstimate(reason=f"too few cases or days to fill a window of {settings.window_days} days")
+    columns = {name: posterior.quantile(level) for name, level in RT_LEVELS.items()}
+    return RegionEstimate(columns | {"p_growing": posterior.above_one()})

@@ -1,0 +1,88 @@
+"""How noisy the reports are at each time, and which are not to be believed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.signal import lfilter
+from scipy.special import xlogy
+
+from rtcore.arrays import Floats
+from rtcore.models.renewal.reports import Reports
+
+# A report this many sds from what the others predict counts for half.
+_HALF_TRUSTED_SDS = 3.5
+_USUAL_DISPERSION = 0.03
+_DISPERSION_RANGE = (1e-4, 4.0)
+_MEMORY_IN_REPORTS = 20.0
+# In reports' worth: how firmly the dispersion at one time is held to that of the whole series.
+_FIRMNESS = 15.0
+
+
+@dataclass(frozen=True)
+class Noise:
+    """One entry for each report."""
+
+    dispersion: Floats
+    """One over the negative binomial size of a day's cases. A total over k days has k times the size."""
+    trust: Floats
+    """The weight of the report's log-likelihood, from 0 to 1."""
+
+    def variance(self, reports: Reports, expected: Floats) -> Floats:
+        """Of each report's ratio to its expected count."""
+        return (1 / expected + self.dispersion / reports.covers) / self.trust
+
+
+def first_noise(reports: Reports, expected: Floats) -> Noise:
+    """A wary guess from a rough fit."""
+    dispersion = np.full(len(reports), _USUAL_DISPERSION)
+    spread = 0.05 + 2 * np.median(np.log((reports.count + 1) / (expected + 1)) ** 2)
+    return Noise(dispersion, _trust(_deviance(reports.count, expected, np.full(len(reports), spread))))
+
+
+def updated_noise(
+    noise: Noise, reports: Reports, expected: Floats, score: Floats, information: Floats
+) -> Noise:
+    """One scoring step, judging each report by what all the others predict for it."""
+    own = noise.variance(reports, expected)
+    doubt = np.clip(1 / information - own, 0, 4)
+    predicted = expected * np.exp(np.clip(reports.count / expected - 1 - score / information, -3, 3))
+    spread = noise.dispersion / reports.covers + doubt
+    trust = _trust(_deviance(reports.count, predicted, spread))
+
+    variance = 1 / expected + spread
+    surprise = np.minimum((score / information) ** 2 / variance, _HALF_TRUSTED_SDS**2)
+    # A wild report says little about the rest, but a run of them must be able to widen the noise.
+    weight = (0.2 + 0.8 * trust) / (variance * reports.covers) ** 2
+    implied = noise.dispersion + (surprise - 1) * variance * reports.covers
+    return Noise(_pooled(implied, weight, noise.dispersion), trust)
+
+
+def _pooled(implied: Floats, weight: Floats, current: Floats) -> Floats:
+    """A local mean of the dispersions that single reports imply, drawn toward the series' typical one."""
+    log_current = np.log(current)
+    precision = weight * current**2
+    step = implied / current - 1
+    typical = np.average(log_current, weights=precision)
+    # The prior is worth a fraction of a report: enough to hold a series that cannot tell.
+    typical += np.clip(
+        (precision @ step + 0.5 * (np.log(_USUAL_DISPERSION) - typical)) / (precision.sum() + 0.5), -1.5, 1.5
+    )
+    both, decay = (
+        np.array([precision * (log_current + step - typical), precision]),
+        1 - 1 / _MEMORY_IN_REPORTS,
+    )
+    total, mass = lfilter([1], [1, -decay], both) + lfilter([0, decay], [1, -decay], both[:, ::-1])[:, ::-1]
+    proposed = np.clip(typical + total / (mass + _FIRMNESS), log_current - 1.5, log_current + 1.5)
+    return np.asarray(np.clip(np.exp(proposed), *_DISPERSION_RANGE))
+
+
+def _deviance(count: Floats, mean: Floats, dispersion: Floats) -> Floats:
+    """The negative binomial's squared distance, in sds."""
+    size = 1 / dispersion
+    return np.asarray(
+        2 * (xlogy(count, count / mean) - (count + size) * np.log((count + size) / (mean + size)))
+    )
+
+
+def _trust(deviance: Floats) -> Floats:
+    return 1 / (1 + (np.maximum(deviance, 0) / _HALF_TRUSTED_SDS**2) ** 3)

@@ -1,0 +1,120 @@
+"""Reports as the model reads them: each a total over one or more days."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from scipy.ndimage import convolve1d, gaussian_filter1d, percentile_filter
+
+from rtcore.arrays import Bools, Floats, Ints
+
+# Zeros are not believed where the reports on both sides lead one to expect this many cases.
+_IMPOSSIBLE_AS_ZERO = 12.0
+_LONGEST_HELD_DAYS = 14
+# A series is fitted in separate stretches where no case, or no report, comes for this long.
+_QUIET_DAYS = 21
+_SILENT_DAYS = 28
+
+
+@dataclass(frozen=True)
+class Reports:
+    """One entry for each report, in order. No two cover the same day."""
+
+    day: Ints
+    """The last day that it covers."""
+    covers: Ints
+    count: Floats
+
+    @classmethod
+    def from_daily(cls, counts: Floats, covers: Ints) -> "Reports":
+        day = np.flatnonzero(counts >= 0)
+        return cls(day, np.clip(covers[day], 1, np.diff(day, prepend=-_SILENT_DAYS * 10)), counts[day])
+
+    def __len__(self) -> int:
+        return len(self.day)
+
+    def __getitem__(self, which: slice | Bools) -> "Reports":
+        return Reports(self.day[which], self.covers[which], self.count[which])
+
+    @property
+    def first_day(self) -> Ints:
+        return self.day - self.covers + 1
+
+    @property
+    def middle(self) -> Floats:
+        return self.day - (self.covers - 1) / 2
+
+    @property
+    def rate(self) -> Floats:
+        return self.count / self.covers
+
+    def moved(self, days: int) -> "Reports":
+        return Reports(self.day + days, self.covers, self.count)
+
+
+def rough_rates(reports: Reports, effects: Floats) -> Floats:
+    """Smoothed cases a day at each report, little moved by a wrong one."""
+    rate = reports.rate / effects
+    weekly = np.median(reports.covers) >= 5
+    width = 3 if weekly else 7
+    usual = percentile_filter(rate, 50, size=width, mode="nearest" if weekly else "mirror")
+    slack = 4 / reports.covers
+    tamed = np.clip(rate, usual / 2 - slack, usual * 2 + slack)
+    return np.asarray(np.exp(gaussian_filter1d(np.log(tamed + slack / 8), width / 4, mode="nearest")))
+
+
+def without_false_zeros(reports: Reports) -> tuple[Reports, Reports]:
+    """The reports to fit, and the zeros that can only mean that nothing was reported.
+
+    Where the next report looks as if it made up for such zeros, it is taken to cover their days.
+    """
+    zero = reports.count == 0
+    edges = np.flatnonzero(np.diff(zero, prepend=False, append=False)).reshape(-1, 2)
+    false, covers = np.zeros(len(reports), dtype=np.bool_), reports.covers.copy()
+    days, cases = (np.concatenate([[0], np.cumsum(values)]) for values in (reports.covers, reports.count))
+
+    def rate(start: int, stop: int) -> float:
+        start, stop = max(start, 0), min(stop, len(reports))
+        return float((cases[stop] - cases[start]) / (days[stop] - days[start]))
+
+    for start, stop in edges[edges[:, 0] > 0]:
+        held = days[stop] - days[start]
+        reach = 7 if reports.covers[start] < 5 else 2
+        before = rate(start - reach, start)
+        level = min(before, rate(stop, stop + reach)) if stop < len(reports) else before
+        if level * min(held, max(reports.covers[start], 3)) < _IMPOSSIBLE_AS_ZERO:
+            continue
+        false[start:stop] = True
+        if stop < len(reports) and held <= _LONGEST_HELD_DAYS:
+            span = reports.day[stop] - reports.first_day[start] + 1
+            if reports.count[stop] > level * np.sqrt(span * reports.covers[stop]):
+                covers[stop] = span
+    return Reports(reports.day, covers, reports.count)[~false], reports[false]
+
+
+def stretches(reports: Reports) -> list[Reports]:
+    """Split at long runs of zeros and long gaps. Each stretch starts with a case."""
+    with_cases = np.flatnonzero(reports.count > 0)
+    if not len(with_cases):
+        return []
+    unreported = np.cumsum(reports.first_day - np.append(reports.first_day[0], reports.day[:-1] + 1))
+    silence = np.diff(unreported[with_cases])
+    quiet = reports.first_day[with_cases[1:]] - reports.day[with_cases[:-1]] - 1 - silence
+    starts = with_cases[np.append(True, (quiet >= _QUIET_DAYS) | (silence >= _SILENT_DAYS))]
+    parts = [reports[start:stop] for start, stop in pairwise([*starts, len(reports)])]
+    return [part[part.day <= part.day[part.count > 0][-1] + _QUIET_DAYS] for part in parts]
+
+
+def daily_rates(reports: Reports, rates: Floats, days: int) -> Floats:
+    """Each report's rate on every day that it covers; NaN on other days."""
+    day = np.arange(days)
+    covering = np.minimum(np.searchsorted(reports.day, day), len(reports) - 1)
+    covered = (day >= reports.first_day[covering]) & (day <= reports.day[covering])
+    return np.where(covered, rates[covering], np.nan)
+
+
+def weekly_means(daily: Floats) -> Floats:
+    """The mean of the known values among the seven days centred on each day."""
+    known = ~np.isnan(daily)
+    sums, counts = convolve1d(np.array([np.where(known, daily, 0), known]), np.ones(7), mode="constant")
+    return np.asarray(sums / np.maximum(counts, 1))

@@ -1,0 +1,74 @@
+"""Weekday effects that may change over the years, read from each report's ratio to the week around it."""
+
+import numpy as np
+from scipy.ndimage import median_filter
+from scipy.signal import lfilter
+
+from rtcore.arrays import Floats
+from rtcore.models.renewal.reports import Reports, daily_rates, weekly_means
+
+# How fast a pattern is forgotten, and how large the effects are thought to be before any are seen.
+_MEMORIES_IN_WEEKS = (200.0, 12.0, 4.0, 1.5)
+_PRIOR_SDS = (0.02, 0.1, 0.5)
+_LEAST_EFFECT = 0.02
+
+
+def weekday_effects(reports: Reports, future: Reports) -> tuple[Floats, Floats]:
+    """The factor on each report's expected count, and on each future one's.
+
+    A report's own factor comes from the like reports of other weeks, so a wrong report cannot excuse itself.
+    """
+    days = int(np.append(reports.day, future.day)[-1]) + 1
+    level = weekly_means(daily_rates(reports, reports.rate, days))[reports.middle.astype(int).clip(0)]
+    # A lopsided week would pass growth off as a weekday effect.
+    centred = (reports.middle >= reports.first_day[0] + 3) & (reports.middle <= reports.day[-1] - 3)
+    telling = centred & (level > 0) & (reports.covers < 7)
+    if telling.sum() < 7:
+        return np.ones(len(reports)), np.ones(len(future))
+
+    day, covers = np.append(reports.day, future.day), np.append(reports.covers, future.covers)
+    kinds, kind = np.unique(np.minimum(covers, 7) * 7 + day % 7, return_inverse=True)
+    ratio, weight = np.zeros((2, len(kinds), days // 7 + 1))
+    cell = kind[: len(reports)][telling], reports.day[telling] // 7
+    ratio[cell], weight[cell] = _tamed(
+        reports.rate[telling] / level[telling], (level * reports.covers)[telling], cell[0]
+    )
+    effects = np.maximum(1 + _best_prediction(ratio - 1, weight)[kind, day // 7], _LEAST_EFFECT)
+    both = Reports(day, covers, effects)
+    effects /= _weekly_norm(both)
+    return effects[: len(reports)], effects[len(reports) :]
+
+
+def _tamed(ratio: Floats, expected: Floats, kind: Floats) -> tuple[Floats, Floats]:
+    """Each ratio, pulled in if far from those of its kind in nearby weeks, and its precision."""
+    usual = np.ones(len(ratio))
+    for alike in (kind == value for value in np.unique(kind)):
+        usual[alike] = median_filter(ratio[alike], size=7, mode="reflect")
+    large = expected >= np.median(expected)
+    dispersion = np.quantile((ratio - usual)[large] ** 2, 0.75) / 1.1 - np.mean(1 / expected[large])
+    variance = 1 / expected + max(float(dispersion), 1e-3)
+    reach = 3 * np.sqrt(variance * np.maximum(usual, 1))
+    return np.clip(ratio, usual - reach, usual + reach), 1 / variance
+
+
+def _best_prediction(excess: Floats, weight: Floats) -> Floats:
+    """Each cell as predicted from the other weeks in its row, averaged over smoothers by how well they do."""
+    predictions, errors = [], []
+    for memory in _MEMORIES_IN_WEEKS:
+        decay, both = np.exp(-1 / memory), np.array([excess * weight, weight])
+        total, mass = (
+            lfilter([0, decay], [1, -decay], both)
+            + lfilter([0, decay], [1, -decay], both[..., ::-1])[..., ::-1]
+        )
+        for sd in _PRIOR_SDS:
+            predictions.append(total / (mass + sd**-2))
+            errors.append(np.sum(weight * (excess - predictions[-1]) ** 2))
+    support = np.exp((min(errors) - np.array(errors)) / 2)
+    return np.asarray(np.tensordot(support / support.sum(), predictions, axes=1))
+
+
+def _weekly_norm(effects: Reports) -> Floats:
+    """What to divide by, so that a week's effects move cases between its days and add none."""
+    means = weekly_means(daily_rates(effects, effects.count, int(effects.day[-1]) + 1))
+    first, last = effects.first_day[0] + 3, effects.day[-1] - 3
+    return means[effects.middle.astype(int).clip(first, last)]

@@ -1,0 +1,51 @@
+"""Random paths of Rt for simulated outbreaks, of several shapes."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from rtcore.arrays import Floats
+
+# Kept to paths whose cases stay between a tenth and about 150 times their start, at a generation of 5 days.
+_LOG_SIZE_RANGE = (-2.3, 5.0)
+
+
+def waves(days: int, rng: np.random.Generator) -> Floats:
+    """Smooth swings: one long wave, and often a smaller one on top."""
+    angles = 2 * np.pi * (np.arange(days)[:, None] / rng.uniform(45, 150, 2) + rng.random(2))
+    return np.asarray(1 + np.sin(angles) @ [rng.uniform(0.15, 0.4), max(rng.uniform(-0.1, 0.15), 0)])
+
+
+def walk(days: int, rng: np.random.Generator) -> Floats:
+    """A random walk of log Rt."""
+    return np.exp(rng.normal(0, 0.15) + np.cumsum(rng.normal(0, rng.uniform(0.01, 0.04), days)))
+
+
+def steps(days: int, rng: np.random.Generator) -> Floats:
+    """Constant for weeks, then changed overnight."""
+    turns, levels = _turns(days, rng)
+    return levels[np.searchsorted(turns, np.arange(days), side="right") - 1]
+
+
+def ramps(days: int, rng: np.random.Generator) -> Floats:
+    """Straight lines between turning points."""
+    return np.asarray(np.interp(np.arange(days), *_turns(days, rng)))
+
+
+SHAPES: dict[str, Callable[[int, np.random.Generator], Floats]] = {
+    shape.__name__: shape for shape in (waves, walk, steps, ramps)
+}
+
+
+def random_rt(shape: str, days: int, rng: np.random.Generator) -> Floats:
+    """A path of the named shape under which an outbreak of up to a year neither dies out nor explodes."""
+    while True:
+        rt = SHAPES[shape](days, rng)
+        log_size = np.cumsum(np.log(rt)) / 5
+        if _LOG_SIZE_RANGE[0] < log_size.min() and log_size.max() < _LOG_SIZE_RANGE[1]:
+            return rt
+
+
+def _turns(days: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    turns = np.append(0, np.cumsum(rng.uniform(20, 65, days // 20 + 1)))
+    return turns, np.exp(rng.normal(0, 0.25, len(turns)))
