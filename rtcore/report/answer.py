@@ -1,0 +1,60 @@
+"""What a report leads with: where the epidemic is growing, and where it is declining."""
+
+from rtcore.report import words
+from rtcore.report.view import Standing, View
+
+_NAMED_IN_A_SENTENCE = 8
+
+
+def places(view: View) -> list[Standing]:
+    """The regions to count and list, the most worrying first. Totals would count their parts twice."""
+    return [row for row in view.ranked if not row.is_total] or view.ranked
+
+
+def totals(view: View) -> list[Standing]:
+    """The regions whose standing is spelled out at the top: the totals, or the only region."""
+    return view.ranked if len(view.ranked) == 1 else [row for row in view.ranked if row.is_total][:3]
+
+
+def by_trend(view: View) -> dict[str, list[Standing]]:
+    """The places with each trend, the furthest from Rt = 1 first."""
+    groups = {trend: [row for row in places(view) if row.trend == trend] for trend in words.TRENDS}
+    return {trend: rows[::-1] if rows[0].direction < 0 else rows for trend, rows in groups.items() if rows}
+
+
+def headline(view: View) -> str:
+    rows = places(view)
+    # Old data must not be read as news.
+    is_recent = (view.result.as_of - view.result.last_report).days <= 14
+    lead = "Cases are" if is_recent else f"On {words.day(view.result.last_report)}, cases were"
+    if not any(row.is_estimated for row in rows):
+        return "No trend can be estimated from the latest data."
+    if len(rows) == 1:
+        trend = "not clearly growing or declining" if not rows[0].direction else words.TRENDS[rows[0].trend]
+        return f"{lead} {trend.lower()}."
+    up, down = (sum(row.direction == sign for row in rows) for sign in (1, -1))
+    if not up and not down:
+        return f"{lead} not clearly growing or declining in any of {len(rows):,} regions."
+    return (
+        f"{lead} growing or likely growing in {f'{up:,}' if up else 'none'} of {len(rows):,} regions, "
+        f"and declining or likely declining in {f'{down:,}' if down else 'none'}."
+    )
+
+
+def pace_sentence(view: View, region: str) -> str:
+    row = view.paced(region)
+    if row is None:
+        return ""
+    return f"Infections{'' if row.method == view.headline else f', by {row.method}'}: {row.pace}."
+
+
+def disagreement(view: View) -> str:
+    """Names the regions that one method has growing and another declining."""
+    names = [
+        row.name
+        for row in view.ranked
+        if {1, -1} <= {standing.direction for standing in view.standings_of(row.region)}
+    ]
+    if not names:
+        return ""
+    return f"The methods point in opposite directions for {words.listed(names, _NAMED_IN_A_SENTENCE)}."

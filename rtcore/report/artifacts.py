@@ -1,0 +1,91 @@
+"""A result as plain values and markdown, for the artifacts of a flow run."""
+
+import base64
+import io
+import math
+from pathlib import Path
+
+from rtcore.report import answer, words
+from rtcore.report.safety import markdown_text, one_line
+from rtcore.report.view import Standing, View
+from rtcore.result import Result
+
+MOST_ROWS = 250
+_MOST_NAMES = 25
+_MOST_WARNINGS = 20
+_MOST_IMAGE_BYTES = 250_000
+
+
+def standings_rows(result: Result) -> list[dict[str, str | float | None]]:
+    """The headline method's standings, the most worrying first; past `MOST_ROWS`, a last row says so."""
+    view = View(result)
+    rows = [_row(view, standing) for standing in view.ranked[:MOST_ROWS]]
+    if left := len(view.ranked) - len(rows):
+        note = {"Region": f"and {left:,} more", "Note": "The report lists every region."}
+        rows.append({**dict.fromkeys(rows[0]), **note})
+    return rows
+
+
+def _row(view: View, standing: Standing) -> dict[str, str | float | None]:
+    def shown(value: float) -> float | None:
+        return round(value, 2) if standing.is_estimated and math.isfinite(value) else None
+
+    return {
+        "Region": markdown_text(standing.name),
+        "Trend": words.TRENDS[standing.trend],
+        "Rt": shown(standing.rt),
+        "Low 90%": shown(standing.low_90),
+        "High 90%": shown(standing.high_90),
+        "Date": standing.date.isoformat() if standing.is_estimated and standing.date else None,
+        "Note": markdown_text(standing.reason or answer.pace_sentence(view, standing.region)),
+    }
+
+
+def summary_markdown(result: Result, folder: Path | None) -> str:
+    """The answer, the warnings and, where `folder` has one, the overview figure."""
+    view = View(result)
+    warnings = [one_line(warning, 1000) for warning in result.warnings[:_MOST_WARNINGS]]
+    if left := len(result.warnings) - len(warnings):
+        warnings.append(f"The report has {left:,} more.")
+    trends = [
+        f"- **{words.TRENDS[trend]} ({len(rows):,}):** "
+        + markdown_text(words.listed([row.name for row in rows], _MOST_NAMES))
+        for trend, rows in answer.by_trend(view).items()
+    ]
+    paragraphs = [
+        f"# {markdown_text(result.dataset.label)}: Rt as of {words.day(result.as_of)}",
+        *(f"> **Warning.** {markdown_text(warning)}" for warning in warnings),
+        f"**{answer.headline(view)}** {words.freshness(result.as_of, result.last_report)}",
+        *(f"**{markdown_text(row.name)}.** {markdown_text(row.verdict)}" for row in answer.totals(view)),
+        "\n".join(trends) if len(view.regions) > 1 else "",
+        markdown_text(answer.disagreement(view)),
+        _overview(folder / "figures" / f"overview.{result.dataset.figure_format}") if folder else "",
+        markdown_text(f"Method: {view.headline} ({result.assumptions[view.headline]})."),
+        markdown_text(words.credit(result.dataset)),
+    ]
+    return "\n\n".join(filter(None, paragraphs)) + "\n"
+
+
+def _overview(path: Path) -> str:
+    if not path.is_file():
+        return ""
+    is_png = path.suffix == ".png"
+    content = _shrunk(path.read_bytes()) if is_png else path.read_bytes()
+    if len(content) > 2 * _MOST_IMAGE_BYTES:
+        return "The overview figure is too large to show here: see the report."
+    media_type = "image/png" if is_png else "image/svg+xml"
+    return f"![Rt in each region](data:{media_type};base64,{base64.b64encode(content).decode()})"
+
+
+def _shrunk(png: bytes) -> bytes:
+    """Artifacts live in the server's database, one for every run."""
+    if len(png) <= _MOST_IMAGE_BYTES:
+        return png
+    from PIL import Image
+
+    image = Image.open(io.BytesIO(png)).convert("RGB")
+    scale = max(0.6, math.sqrt(_MOST_IMAGE_BYTES / len(png)))
+    smaller = image.resize((round(image.width * scale), round(image.height * scale)))
+    sink = io.BytesIO()
+    smaller.quantize(32, Image.Quantize.FASTOCTREE).save(sink, "png")
+    return sink.getvalue()

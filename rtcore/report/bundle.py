@@ -1,0 +1,50 @@
+"""A run's figures, its report, and a zip of both with the tables."""
+
+import codecs
+import time
+import zipfile
+from pathlib import Path
+
+from rtcore.report.page import Download, Pictures, render_report
+from rtcore.report.spreadsheet import write_spreadsheet_csv
+from rtcore.report.view import View
+from rtcore.result import Result
+
+
+def write_report(result: Result, folder: Path, *, figures: bool = True) -> None:
+    """Write figures/, report.html and bundle.zip into `folder`; with `figures` off, report.html alone."""
+    view = View(result)
+    pictures = Pictures()
+    offered = [folder / f"{name}.parquet" for name in result.tables]
+    if figures:
+        from rtcore.report.figures.gallery import draw_all
+
+        pictures = draw_all(view, folder)
+        _write_zip(view, pictures, folder)
+        offered.insert(0, folder / "bundle.zip")
+    downloads = [Download(path.name, path.stat().st_size) for path in offered if path.is_file()]
+    (folder / "report.html").write_text(render_report(view, pictures, downloads), encoding="utf-8")
+
+
+def _write_zip(view: View, pictures: Pictures, folder: Path) -> None:
+    with zipfile.ZipFile(folder / "bundle.zip", "w") as bundle:
+        downloads = []
+        for name, table in view.result.tables.items():
+            entry = _compressed_entry(f"tables/{name}.csv")
+            with bundle.open(entry, "w", force_zip64=table.size > 50_000_000) as sink:
+                # Without the mark, Excel takes the file for the system's code page and garbles Greek.
+                sink.write(codecs.BOM_UTF8)
+                write_spreadsheet_csv(table, sink)
+            downloads.append(Download(entry.filename, entry.file_size))
+        for picture in pictures.by_name.values():
+            packing = zipfile.ZIP_STORED if picture.href.endswith(".png") else zipfile.ZIP_DEFLATED
+            bundle.write(folder / picture.href, picture.href, packing)
+        # This copy offers the CSV files beside it, where the folder's offers the zip and Parquet.
+        bundle.writestr(_compressed_entry("report.html"), render_report(view, pictures, downloads))
+
+
+def _compressed_entry(name: str) -> zipfile.ZipInfo:
+    entry = zipfile.ZipInfo(name, time.localtime()[:6])
+    entry.compress_type = zipfile.ZIP_DEFLATED
+    entry.external_attr = 0o644 << 16
+    return entry

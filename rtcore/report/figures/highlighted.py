@@ -1,0 +1,48 @@
+"""The highlighted regions on one axis."""
+
+import numpy as np
+
+from rtcore.report import style
+from rtcore.report.figures import captions, marks
+from rtcore.report.figures.sheet import Key, Sheet
+from rtcore.report.figures.timeline import spans
+from rtcore.report.rows import day_number
+from rtcore.report.view import View
+
+_TOP, _HEIGHT = 0.35, 3.6
+
+
+def highlighted_figure(view: View) -> Sheet | None:
+    """None where fewer than two of them have estimates."""
+    series = {region: view.estimates[view.headline, region] for region in view.highlighted}
+    series = {region: rows for region, rows in series.items() if np.isfinite(rows["rt"]).any()}
+    if len(series) < 2:
+        return None
+    colours = dict(zip(series, style.CATEGORIES, strict=False))
+    keys = [Key(captions.region_label(view, region), colour) for region, colour in colours.items()]
+    changing = np.concatenate([marks.still_changing(series[region]) for region in colours])
+    if len(changing):
+        keys.append(Key("Still changing", style.PROVISIONAL, "band"))
+    left_out = f" The first {len(colours)} of {len(series)} are drawn." if len(series) > len(colours) else ""
+    sheet = Sheet(
+        captions.titled(view, "Rt in the highlighted regions"),
+        _TOP + _HEIGHT + 0.45,
+        subtitles=[f"Shading is each region's 50% interval.{left_out}"],
+        keys=keys,
+        notes=captions.provenance(view, [view.headline]),
+    )
+    first = min(series[region]["date"][np.isfinite(series[region]["rt"])][0] for region in colours)
+    for span in spans(first, day_number(view.result.last_report)):
+        shown = {colour: span.cut(series[region]) for region, colour in colours.items()}
+        limits = marks.rt_limits(
+            rows | {"low_90": rows["low_50"], "high_90": rows["high_50"]} for rows in shown.values()
+        )
+        box = span.box(_TOP, _HEIGHT)
+        axes = sheet.panel(box, span.limits, limits, x_ticks=span.ticks(), title=span.title or "Rt")
+        marks.line_at_one(axes)
+        if len(changing):
+            marks.shade_days(axes, changing.min(), changing.max(), style.PROVISIONAL)
+        for colour, rows in shown.items():
+            marks.band(axes, rows, 50, colour, alpha=0.1)
+            axes.plot(rows["date"], rows["rt"], color=colour, lw=1.6 if span.day_inches > 0.03 else 0.9)
+    return sheet

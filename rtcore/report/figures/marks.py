@@ -1,0 +1,73 @@
+"""Marks that several figures share: bands, the line at 1, and the limits of an Rt axis."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import LinearSegmentedColormap
+
+from rtcore.arrays import Floats
+from rtcore.report import style
+from rtcore.report.figures.ticks import Limits
+from rtcore.report.rows import Columns
+
+_DIVERGING = LinearSegmentedColormap.from_list("rt", [style.BELOW, style.NEAR, style.ABOVE])
+_FULL_COLOUR_AT = 0.15
+_USEFUL_WIDTH = 1.5
+
+
+def rt_colours(rt: Floats) -> Floats:
+    return np.asarray(_DIVERGING(np.clip(0.5 + (rt - 1) / (2 * _FULL_COLOUR_AT), 0, 1)))
+
+
+def rt_limits(series: Iterable[Columns]) -> Limits:
+    """Room for 1, the bulk of the estimates and the newest of each series, but not for wild early days."""
+    lows, highs = [0.75], [1.25]
+    for rows in series:
+        known = np.isfinite(rows["rt"])
+        if not known.any():
+            continue
+        rt, low, high = (rows[name][known] for name in ("rt", "low_90", "high_90"))
+        firm = high - low <= max(_USEFUL_WIDTH, float(np.median(high - low)))
+        lows += [np.quantile(rt[firm], 0.01), np.quantile(low[firm], 0.1), low[-1]]
+        highs += [np.quantile(rt[firm], 0.99), np.quantile(high[firm], 0.9), min(high[-1], 1 + 1.5 * rt[-1])]
+    pad = 0.07 * (max(highs) - min(lows))
+    bottom = min(lows) - pad
+    return (float(bottom) if bottom > 0.25 else 0.0), float(max(highs) + pad)
+
+
+def outlines(x: Floats, low: Floats, high: Floats, half_step: float = 0.5) -> list[Floats]:
+    """A polygon for each unbroken run of days, so that gaps stay gaps and a lone day still shows."""
+    edges = np.flatnonzero(np.diff(np.isfinite(low) & np.isfinite(high), prepend=False, append=False))
+    polygons = []
+    for start, stop in zip(edges[::2], edges[1::2], strict=True):
+        at = np.array([start, *range(start, stop), stop - 1])
+        along = np.concatenate([[x[start] - half_step], x[start:stop], [x[stop - 1] + half_step]])
+        polygons.append(np.column_stack([np.r_[along, along[::-1]], np.r_[low[at], high[at][::-1]]]))
+    return polygons
+
+
+def fill(axes: Axes, polygons: list[Floats], colour: str, alpha: float = 1, zorder: float = 1) -> None:
+    shapes = PolyCollection(polygons, facecolors=colour, linewidths=0, alpha=alpha, zorder=zorder)
+    axes.add_collection(shapes, autolim=False)
+
+
+def band(axes: Axes, rows: Columns, level: int, colour: str, alpha: float = 1) -> None:
+    fill(axes, outlines(rows["date"], rows[f"low_{level}"], rows[f"high_{level}"]), colour, alpha)
+
+
+def line_at_one(axes: Axes) -> None:
+    axes.plot(axes.get_xlim(), [1, 1], color=style.INK, lw=0.9, zorder=2.5)
+
+
+def shade_days(axes: Axes, first: float, last: float, colour: str) -> None:
+    low, high = axes.get_ylim()
+    corners = [[first - 0.5, low], [last + 0.5, low], [last + 0.5, high], [first - 0.5, high]]
+    fill(axes, [np.array(corners)], colour, zorder=0.5)
+
+
+def still_changing(rows: Columns) -> Floats:
+    """The days whose estimates will change as reports arrive."""
+    days: Floats = rows["date"][rows["provisional"].astype(bool) & np.isfinite(rows["rt"])]
+    return days

@@ -1,0 +1,124 @@
+"""All regions as small multiples.
+
+The cells are drawn straight onto the sheet: two hundred sets of matplotlib axes would take many seconds.
+"""
+
+import math
+
+import numpy as np
+from matplotlib.collections import PolyCollection
+
+from rtcore.arrays import Floats
+from rtcore.report import style, words
+from rtcore.report.figures import captions, fonts, marks
+from rtcore.report.figures.sheet import MARGIN, SMALL, WIDTH, Box, Key, Sheet
+from rtcore.report.figures.ticks import Limits, number_ticks
+from rtcore.report.rows import Columns, date_of, day_number, where
+from rtcore.report.view import Standing, View
+
+_DAYS = 84
+_LEFT, _GAP, _LABELS = 0.6, 0.16, 0.44
+
+
+def overview_figure(view: View) -> Sheet:
+    last = day_number(view.result.last_report)
+    series = [view.estimates[view.headline, row.region] for row in view.drawn]
+    series = [where(rows, rows["date"] > last - _DAYS) for rows in series]
+    first = min([last - 1, *(rows["date"][0] for rows in series if len(rows["date"]))])
+    limits = _shared_limits([rows for rows, row in zip(series, view.drawn, strict=True) if row.is_estimated])
+    boxes = _grid(len(series))
+    keys = [
+        Key("Rt below 1", style.BELOW),
+        Key("Above 1", style.ABOVE),
+        Key("90% interval", style.BAND_90, "band"),
+    ]
+    if any(len(marks.still_changing(rows)) for rows in series):
+        keys.append(Key("Still changing", style.PROVISIONAL, "band"))
+    dates = f"from {words.day(date_of(first))} to {words.day(date_of(last))}"
+    sheet = Sheet(
+        captions.titled(view, "Rt in each region"),
+        boxes[-1].bottom + 0.35,
+        subtitles=[f"Each chart runs {dates}, on the same scale. {view.drawn_note}"],
+        keys=keys,
+        notes=captions.provenance(view, [view.headline]),
+    )
+    for at, (box, standing, rows) in enumerate(zip(boxes, view.drawn, series, strict=True)):
+        _draw_cell(sheet, box, rows, (first - 0.5, last + 0.5), limits, standing.is_estimated)
+        _label_cell(sheet, box, captions.region_label(view, standing.region), standing)
+        if box.left == boxes[0].left:
+            for value, label in number_ticks(limits, 4):
+                y = float(_heights(box, np.array(value), limits))
+                sheet.text(box.left - 0.05, y, label, size=7.5, colour=style.MUTED, align="right")
+        if not any(later.left == box.left for later in boxes[at + 1 :]):
+            start, end = (words.day(date_of(day)).rpartition(" ")[0] for day in (first, last))
+            sheet.text(box.left, box.bottom + 0.11, start, size=7.5, colour=style.MUTED)
+            sheet.text(box.right, box.bottom + 0.11, end, size=7.5, colour=style.MUTED, align="right")
+    return sheet
+
+
+def _grid(count: int) -> list[Box]:
+    columns = min(
+        count, 2 if count <= 4 else 3 if count <= 9 else 4 if count <= 16 else 5 if count <= 60 else 6
+    )
+    width = (WIDTH - MARGIN - _LEFT + _GAP) / columns - _GAP
+    height = min(0.45 * width, 2.6)
+    return [
+        Box(
+            _LEFT + at % columns * (width + _GAP),
+            _LABELS + at // columns * (height + _LABELS + 0.06),
+            width,
+            height,
+        )
+        for at in range(count)
+    ]
+
+
+def _shared_limits(series: list[Columns]) -> Limits:
+    """Wide enough for most regions: one erratic region must not flatten the rest."""
+    if not series:
+        return 0.0, 2.0
+    lows, highs = zip(*(marks.rt_limits([rows]) for rows in series), strict=True)
+    low, high = float(np.quantile(lows, 0.25)), float(np.quantile(highs, 0.75))
+    return math.floor(low * 2) / 2, math.ceil(high * 2) / 2
+
+
+def _heights(box: Box, rt: Floats, limits: Limits) -> Floats:
+    return box.bottom - box.height * (np.clip(rt, *limits) - limits[0]) / (limits[1] - limits[0])
+
+
+def _draw_cell(sheet: Sheet, box: Box, rows: Columns, days: Limits, limits: Limits, is_current: bool) -> None:
+    day_inches = box.width / (days[1] - days[0])
+    x = box.left + (rows["date"] - days[0]) * day_inches
+    low, rt, high = (_heights(box, rows[name], limits) for name in ("low_90", "rt", "high_90"))
+    one = float(_heights(box, np.array(1.0), limits))
+    shapes, colours = [_rectangle(box, box.left, box.right)], ["#f7f8fa"]
+    if len(changing := marks.still_changing(rows)):
+        edges = box.left + (np.array([changing[0] - 0.5, changing[-1] + 0.5]) - days[0]) * day_inches
+        shapes.append(_rectangle(box, *edges))
+        colours.append(style.PROVISIONAL)
+    bands = marks.outlines(x, low, high, day_inches / 2)
+    colours += [style.BAND_90] * len(bands)
+    sheet.add(PolyCollection([*shapes, *bands], facecolors=colours, linewidths=0, zorder=1))
+    sheet.line([box.left, box.right], [one, one], style.INK, 0.6)
+    x, rt = _with_crossings(x, rt, one)
+    for side, colour in ((rt >= one, style.BELOW), (rt <= one, style.ABOVE)):
+        sheet.line(x, np.where(side, rt, np.nan), colour if is_current else style.FAINT, 1.3)
+
+
+def _rectangle(box: Box, left: float, right: float) -> Floats:
+    return np.array([[left, box.top], [right, box.top], [right, box.bottom], [left, box.bottom]])
+
+
+def _with_crossings(x: Floats, y: Floats, level: float) -> tuple[Floats, Floats]:
+    """The same line with a point wherever it crosses `level`, so that its colour can change just there."""
+    at = np.flatnonzero((y[:-1] - level) * (y[1:] - level) < 0)
+    crossings = x[at] + (x[at + 1] - x[at]) * (level - y[at]) / (y[at + 1] - y[at])
+    return np.insert(x, at + 1, crossings), np.insert(y, at + 1, level)
+
+
+def _label_cell(sheet: Sheet, box: Box, name: str, standing: Standing) -> None:
+    sheet.text(box.left, box.top - 0.26, fonts.fitted(name, box.width, SMALL, bold=True), bold=True)
+    trend = words.TRENDS[standing.trend]
+    label = f"{standing.rt:.2f} {trend.lower()}" if standing.is_estimated else trend
+    colour = style.TREND_COLOURS[standing.trend]
+    sheet.text(box.left, box.top - 0.1, f"{style.TREND_SIGNS[standing.trend]} {label}", size=8, colour=colour)

@@ -1,0 +1,54 @@
+"""A table split into groups once, so that reading one region costs no pass over the others."""
+
+import datetime as dt
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from rtcore.arrays import Floats
+
+Columns = dict[str, NDArray[Any]]
+_EPOCH = dt.date(1970, 1, 1)
+
+
+def day_number(date: dt.date) -> int:
+    """Figures place a date at its number of days from 1970."""
+    return date.toordinal() - _EPOCH.toordinal()
+
+
+def date_of(number: float) -> dt.date:
+    return _EPOCH + dt.timedelta(days=round(number))
+
+
+def day_numbers(dates: Any) -> Floats:
+    """NaN where there is no date."""
+    days = np.asarray(dates, dtype="datetime64[D]")
+    return np.where(np.isnat(days), np.nan, days.astype(np.float64))
+
+
+class Rows:
+    """`rows[key]` holds that group's columns as arrays, in date order, with dates as day numbers."""
+
+    def __init__(self, frame: pd.DataFrame, by: list[str], columns: list[str], order: str = "date") -> None:
+        self._order = order
+        self._groups: dict[Any, Any] = (
+            frame.groupby(by, sort=False, observed=True).indices if len(frame) else {}
+        )
+        self._columns: Columns = {
+            name: frame[name].to_numpy() if len(frame) else np.empty(0) for name in [order, *columns]
+        }
+
+    def __getitem__(self, key: str | tuple[str, ...]) -> Columns:
+        at = np.asarray(self._groups.get(key, ()), dtype=np.intp)
+        at = at[np.argsort(self._columns[self._order][at], kind="stable")]
+        picked = {name: values[at] for name, values in self._columns.items()}
+        return {
+            name: day_numbers(values) if values.dtype.kind == "M" else values
+            for name, values in picked.items()
+        }
+
+
+def where(columns: Columns, keep: NDArray[np.bool_]) -> Columns:
+    return {name: values[keep] for name, values in columns.items()}

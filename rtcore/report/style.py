@@ -1,0 +1,42 @@
+"""The colours of figures and pages. Blue against vermilion stays distinct to colour-blind readers."""
+
+INK = "#1c2530"
+MUTED = "#5a6572"
+FAINT = "#98a2ad"
+GRID = "#e4e8ec"
+PAPER = "#ffffff"
+
+BELOW = "#0b62a4"
+NEAR = "#8b929a"
+ABOVE = "#c2410c"
+BELOW_TINT = "#e6f0f8"
+ABOVE_TINT = "#fcece3"
+
+BAND_90 = "#dde2e7"
+BAND_50 = "#bac3cc"
+BARS = "#c3ccd6"
+PROVISIONAL = "#fdf1c7"
+FORECAST = "#6d3fa3"
+REPAIR = "#b3306f"
+
+# For things that are only different, not ordered: after Okabe and Ito's palette.
+CATEGORIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#1c2530", "#8c6d31")
+# For the methods beside the first, which has the blue and the vermilion.
+OTHER_METHODS = ("#00866b", "#6d3fa3", "#b8860b", "#cc79a7")
+
+TREND_COLOURS = {
+    "growing": ABOVE,
+    "likely_growing": ABOVE,
+    "not_changing": MUTED,
+    "likely_declining": BELOW,
+    "declining": BELOW,
+    "not_estimated": MUTED,
+}
+TREND_SIGNS = {
+    "growing": "▲",
+    "likely_growing": "△",
+    "not_changing": "◆",
+    "likely_declining": "▽",
+    "declining": "▼",
+    "not_estimated": "○",
+}

@@ -1,0 +1,74 @@
+const ROWS_AT_FIRST = 250;
+const table = document.getElementById("regions");
+const search = document.getElementById("search");
+const trend = document.getElementById("trend");
+const more = document.getElementById("more");
+const collator = new Intl.Collator(undefined, { numeric: true });
+
+// Case, accents and the Greek final sigma make no difference to a search.
+const fold = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase().replaceAll("ς", "σ");
+
+const rows = [...table.tBodies[0].rows].map((element) => ({
+  element,
+  name: element.cells[0].textContent,
+  text: fold(`${element.cells[0].textContent}\n${element.dataset.id}`),
+  keys: [...element.cells].flatMap((cell) => Array(cell.colSpan).fill(parseFloat(cell.dataset.key))),
+}));
+let limit = ROWS_AT_FIRST;
+
+function show() {
+  const wanted = fold(search.value.trim());
+  const matches = rows.filter(
+    (row) => row.text.includes(wanted) && (!trend.value || row.element.dataset.trend === trend.value),
+  );
+  table.tBodies[0].replaceChildren(...matches.slice(0, limit).map((row) => row.element));
+  document.getElementById("matches").textContent =
+    matches.length === rows.length ? "" : matches.length ? `${matches.length} of ${rows.length}` : "No region matches.";
+  more.hidden = matches.length <= limit;
+  more.textContent = `Show all ${matches.length} regions`;
+}
+
+function sortBy(heading, first) {
+  const opposite = { ascending: "descending", descending: "ascending" };
+  const order = opposite[heading.getAttribute("aria-sort")] ?? first;
+  for (const other of heading.parentElement.cells) other.removeAttribute("aria-sort");
+  heading.setAttribute("aria-sort", order);
+  const sign = order === "ascending" ? 1 : -1;
+  const column = heading.cellIndex;
+  rows.sort((a, b) => {
+    if (column === 0) return sign * collator.compare(a.name, b.name);
+    const [x, y] = [a.keys[column], b.keys[column]];
+    // A region with no number comes last either way.
+    return isNaN(x) || isNaN(y) ? isNaN(x) - isNaN(y) : sign * (x - y);
+  });
+  show();
+}
+
+function openRegion(hash) {
+  const region = document.getElementById(hash.slice(1));
+  if (!region?.matches("details")) return;
+  region.open = true;
+  region.scrollIntoView();
+}
+
+document.addEventListener("click", ({ target }) => {
+  const button = target.closest("th button");
+  if (button) sortBy(button.parentElement, button.dataset.first);
+  const link = target.closest("a[href^='#']");
+  if (link) openRegion(link.hash);
+  if (link?.dataset.showTrend) {
+    [trend.value, search.value] = [link.dataset.showTrend, ""];
+    show();
+  }
+});
+more.addEventListener("click", () => {
+  limit = Infinity;
+  show();
+});
+search.addEventListener("input", show);
+trend.addEventListener("change", show);
+addEventListener("hashchange", () => openRegion(location.hash));
+
+document.querySelector(".filters").hidden = rows.length < 2;
+show();
+openRegion(location.hash);

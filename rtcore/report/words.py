@@ -1,0 +1,138 @@
+"""Numbers as a reader would say them."""
+
+import datetime as dt
+import math
+from collections.abc import Sequence
+
+from rtcore.settings.dataset import Dataset
+from rtcore.settings.model import ModelSettings
+
+# Not strftime's, which follow the process's locale.
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+
+TRENDS = {
+    "growing": "Growing",
+    "likely_growing": "Likely growing",
+    "not_changing": "Not changing",
+    "likely_declining": "Likely declining",
+    "declining": "Declining",
+    "not_estimated": "Not estimated",
+}
+CONTROLS = {
+    "likely_not_under_control": "Likely not under control",
+    "uncertain": "Uncertain",
+    "likely_under_control": "Likely under control",
+    "not_estimated": "Not estimated",
+}
+_YEAR_DAYS = 365
+
+
+def day(date: dt.date) -> str:
+    return f"{date.day} {MONTHS[date.month - 1]} {date.year}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: Sequence[str], most: int | None = None) -> str:
+    """ "A, B and C", or past `most` items "A, B and 7 more"."""
+    if most is not None and len(items) > most:
+        items = [*items[:most], f"{len(items) - most:,} more"]
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def sentence(phrase: str) -> str:
+    return phrase[:1].upper() + phrase[1:] + ("" if phrase.endswith(".") else ".")
+
+
+def rt_with_interval(rt: float, low: float, high: float) -> str:
+    return f"Rt {rt:.2f} (90% interval {low:.2f} to {high:.2f})"
+
+
+def mean_rt(rt: float, low: float, high: float) -> str:
+    return "not estimated" if math.isnan(rt) else f"{rt:.2f} ({low:.2f} to {high:.2f})"
+
+
+def chance(probability: float) -> str:
+    """A percentage that never claims certainty."""
+    return "over 99%" if probability > 0.99 else "under 1%" if probability < 0.01 else f"{probability:.0%}"
+
+
+def pace(rate: float, low: float, high: float) -> str:
+    """A daily growth rate and its interval as a doubling or halving time; empty where there is no rate.
+
+    Near zero growth the time passes through infinity, so an interval that spans zero is given by its two
+    fastest ends, and the middle value is left out.
+    """
+    if not all(map(math.isfinite, (rate, low, high))):
+        return ""
+    if low <= 0 <= high:
+        if _is_level(low) and _is_level(high):
+            return "holding level"
+        return f"anywhere from {_end_of_range(low)} to {_end_of_range(high)}"
+    verb = "doubling" if low > 0 else "halving"
+    slowest, fastest = sorted((abs(low), abs(high)))
+    if _is_level(rate):
+        return f"{verb} in over a year"
+    if _is_level(slowest):
+        return f"{verb} every {_days(rate)} days ({_days(fastest)} days to over a year)"
+    return f"{verb} every {_days(rate)} days ({_days(fastest)} to {_days(slowest)})"
+
+
+def _is_level(rate: float) -> bool:
+    return abs(rate) * _YEAR_DAYS < math.log(2)
+
+
+def _days(rate: float) -> str:
+    days = math.log(2) / abs(rate)
+    return f"{days:.1f}" if days < 9.95 else f"{days:.0f}"
+
+
+def _end_of_range(rate: float) -> str:
+    if _is_level(rate):
+        return "holding level"
+    return f"{'doubling' if rate > 0 else 'halving'} every {_days(rate)} days"
+
+
+def freshness(as_of: dt.date, last_report: dt.date) -> str:
+    age = (as_of - last_report).days
+    if age <= 0:
+        return f"The data runs to {day(last_report)}."
+    return f"The data runs to {day(last_report)}, {counted(age, 'day')} before this report's date."
+
+
+def credit(dataset: Dataset) -> str:
+    source = dataset.credit or ("simulated" if dataset.simulated else "supplied by the user")
+    return sentence(f"Data: {source}" + (f" ({dataset.licence})" if dataset.licence else ""))
+
+
+def method_contrast(settings: ModelSettings) -> str:
+    """How the methods differ and why their curves are shifted in time; empty for a single method."""
+    if len(settings.methods) < 2:
+        return ""
+    window = counted(settings.window_days, "day")
+    memories = {
+        "systrom": "systrom weighs the newest days most",
+        "window": f"window weighs the last {window} equally",
+        "cumulative": "cumulative weighs every day since the start equally",
+        "cori": f"cori averages over the last {window}",
+    }
+    by_report = [name for name in settings.methods if name != "renewal"]
+    memory = listed([memories[name] for name in by_report if name in memories])
+    if "renewal" not in settings.methods:
+        return f"The methods differ in how far they look back, and a longer memory turns later: {memory}."
+    others, one = listed(by_report), len(by_report) == 1
+    if settings.delay is None:
+        return (
+            f"The renewal method fits the days both before and after each date, while {others} "
+            f"{'looks' if one else 'look'} back from it, so renewal's curve turns a few days earlier. "
+            "No delay from infection to report was given, so every curve is dated by report."
+        )
+    delay = counted(round(settings.delay.moments()[0]), "day")
+    return (
+        f"The renewal method works back from reports to the day of infection, on average {delay} earlier, "
+        f"while {others} {'follows' if one else 'follow'} reported cases and "
+        f"{'looks' if one else 'look'} back from the day of report, so the same turn shows earlier in "
+        "renewal's curve."
+    )
