@@ -1,0 +1,198 @@
+"""Split CSV and its relatives into cells."""
+
+import csv
+import re
+from collections import Counter
+from dataclasses import replace
+from io import StringIO
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import csv as arrow_csv
+
+from rtcore.errors import InputError
+from rtcore.settings.reading import ReadSettings, option
+from rtcore.sources.table.header import find_header, under_header
+from rtcore.sources.table.sheet import Arrow, Codes, Sheet, as_mask
+from rtcore.sources.table.spellings import is_date
+
+# Commas come last, as they also stand inside the numbers and dates of files split by the others.
+_DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+_PROBED_BYTES = 2**19
+_PROBED_ROWS = 80
+_MOST_COLUMNS = 30_000
+
+
+def read_delimited(text: bytes, read: ReadSettings, notes: list[str]) -> Sheet:
+    text = text.rstrip(b"\x1a\0")
+    declared = re.match(rb'"?sep=([ -~\t])"?(?=[\r\n])', text, re.IGNORECASE)
+    if declared:
+        text = text[declared.end() :]
+    delimiter = read.delimiter or (declared[1].decode() if declared else _infer_delimiter(text))
+    if delimiter != "," and not read.delimiter:
+        notes.append(f"Cells are separated by {_DELIMITERS.get(delimiter, repr(delimiter))} (--delimiter).")
+    columns, widths = _split(_unpadded(text, delimiter), delimiter)
+    grid = Sheet([""] * len(columns), columns, np.arange(1, len(widths) + 1), delimiter, notes)
+    if b'"' in text:
+        _check_quotes(grid)
+    header = find_header(grid, read.header_row)
+    if header is not None:
+        grid = _check_widths(grid, widths, header, ends_line=text.endswith((b"\n", b"\r")))
+    return under_header(grid, header)
+
+
+def _records(text: str, delimiter: str, most: int) -> list[list[str]]:
+    reader = csv.reader(StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
+    try:
+        return list(islice((row for row in reader if row), most))
+    except csv.Error:
+        return [line.split(delimiter) for line in text.splitlines()[:most] if line]
+
+
+def _infer_delimiter(text: bytes) -> str:
+    """The one that sets dates apart in most rows, and then splits most rows evenly."""
+    start = text[:_PROBED_BYTES].decode(errors="ignore")
+
+    def merit(delimiter: str) -> tuple[bool, int]:
+        rows = [row for row in _records(start, delimiter, _PROBED_ROWS) if len(row) > 1]
+        dated = any(is_date(cell.strip()) for row in rows for cell in row[:20])
+        return dated, max(Counter(map(len, rows)).values(), default=0)
+
+    lines = [line.strip(' "') for line in start.splitlines()[:_PROBED_ROWS] if line.strip()]
+    best = max("\t;|,", key=merit)
+    one_column = sum(is_date(line) for line in lines) * 2 >= len(lines)
+    if merit(best)[1] * 2 >= len(lines):
+        return best
+    if not one_column and not merit(best)[0] and merit(" ")[0]:
+        return " "
+    return best if merit(best)[1] else ","
+
+
+def _unpadded(text: bytes, delimiter: str) -> bytes:
+    """Arrow takes a quote that follows padding for part of the cell."""
+    if delimiter == " ":
+        return re.sub(rb"(?m)^ +| +(?=\r?$)| +(?= )", b"", text)
+    if b' "' not in text:
+        return text
+    return re.sub(rb"(?m)(^|" + re.escape(delimiter.encode()) + rb') +"', rb'\1"', text)
+
+
+def _split(text: bytes, delimiter: str) -> tuple[list[Arrow], Codes]:
+    """Every row's cells, padded to the widest row, and how many cells each row had."""
+    probe = _records(text[:_PROBED_BYTES].decode(errors="ignore"), delimiter, _PROBED_ROWS)
+    usual = max(Counter(map(len, probe)).items(), key=lambda pair: pair[::-1], default=(1, 0))[0]
+    _check_column_count(usual)
+    uneven: dict[int, list[str]] = {}
+
+    def set_aside(row: Any) -> str:
+        uneven[row.number - 1] = next(iter(_records(row.text, delimiter, 1)), [])
+        return "skip"
+
+    names = [str(column) for column in range(usual)]
+    try:
+        table = arrow_csv.read_csv(
+            pa.BufferReader(text),
+            # Arrow numbers the uneven rows only when it reads on one thread.
+            arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=2**24),
+            arrow_csv.ParseOptions(
+                delimiter=delimiter,
+                newlines_in_values=True,
+                ignore_empty_lines=False,
+                invalid_row_handler=set_aside,
+            ),
+            arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+        )
+    except pa.ArrowInvalid as error:
+        raise InputError(f"it cannot be split into rows ({error}). Is a quotation mark left open?") from None
+    return _merged([column.combine_chunks() for column in table.columns], uneven)
+
+
+def _check_column_count(columns: int) -> None:
+    if columns > _MOST_COLUMNS:
+        raise InputError(f"it has {columns:,} columns, beyond the limit of {_MOST_COLUMNS:,}.")
+
+
+def _merged(columns: list[Arrow], uneven: dict[int, list[str]]) -> tuple[list[Arrow], Codes]:
+    even_rows = len(columns[0])
+    widths = np.full(even_rows + len(uneven), len(columns))
+    if not uneven:
+        return columns, widths
+    places = np.fromiter(uneven, int)
+    widths[places] = [len(cells) for cells in uneven.values()]
+    _check_column_count(widths.max())
+    order = np.argsort(np.concatenate([np.delete(np.arange(len(widths)), places), places]), kind="stable")
+    padded = columns + [pa.repeat("", even_rows)] * (widths.max() - len(columns))
+    merged = []
+    for index, column in enumerate(padded):
+        extra = pa.array([cells[index] if index < len(cells) else "" for cells in uneven.values()])
+        merged.append(pa.concat_arrays([column, extra]).take(order))
+    return merged, widths
+
+
+def _check_quotes(grid: Sheet) -> None:
+    """A quote left open swallows the rows after it, which would then go missing unseen."""
+    mark = re.escape(grid.delimiter or ",")
+    commas = min(len(grid.columns) - 1, 20)
+    swallowed = rf"[\r\n](?:[^\r\n{mark}]*{mark}){{{commas}}}"
+    for column in grid.columns:
+        for row in np.flatnonzero(as_mask(pc.match_substring_regex(column, swallowed)))[:100]:
+            cells = re.split(rf"[\r\n{mark}]", column[int(row)].as_py())
+            if sum(is_date(cell.strip()) or cell.strip().isdecimal() for cell in cells[1:]) > 1:
+                raise InputError(f"row {row + 1} opens a quotation mark that it does not close.")
+
+
+def _check_widths(grid: Sheet, widths: Codes, header: int, ends_line: bool) -> Sheet:
+    """Refuse rows whose cells may have slipped into the wrong columns."""
+    expected = int(widths[header])
+    body = np.arange(len(widths)) > header
+    if (widths[body] == expected).all():
+        return grid
+    filled = [as_mask(pc.not_equal(pc.utf8_trim_whitespace(column), "")) for column in grid.columns]
+    numeric = [as_mask(pc.match_substring_regex(column, r"^\s*-?\d")) for column in grid.columns]
+    body &= np.any(numeric, axis=0) & ~as_mask(pc.starts_with(grid.columns[0], "#"))
+    longer, shorter = body & (widths > expected), body & (widths < expected)
+    if longer.any() and _has_row_names(grid, body, widths, expected):
+        shifted = [pa.array([""]), *(column[header : header + 1] for column in grid.columns[:-1])]
+        parts = zip(grid.columns, shifted, strict=True)
+        return replace(grid, columns=[pa.concat_arrays([c[:header], n, c[header + 1 :]]) for c, n in parts])
+    spilt = np.any(filled[expected:], axis=0) if longer.any() else longer
+    if longer.any() and (body & ~longer).any():
+        spilt |= (
+            np.any([as_mask(pc.match_substring_regex(c, r"^\d{3}$")) for c in grid.columns[1:]], axis=0)
+            & (filled[expected - 1])
+        )
+    if (bad := longer & spilt).any():
+        row = int(np.argmax(bad))
+        raise InputError(
+            f"row {row + 1} has {widths[row]} cells, but the header has {expected}. Put quotes round a cell "
+            f"that holds '{grid.delimiter}', or give {option('delimiter')} or {option('header_row')}."
+        )
+    _check_short_rows(grid, shorter, widths, expected, ends_line)
+    if (shorter & (widths > 1)).any() and (body & (widths == expected) & ~filled[expected - 1]).any():
+        named = bool(grid.columns[expected - 1][header].as_py().strip())
+        if named:
+            row = int(np.argmax(shorter & (widths > 1)))
+            raise InputError(f"row {row + 1} has {widths[row]} cells, but the header has {expected}.")
+    return grid
+
+
+def _has_row_names(grid: Sheet, body: Any, widths: Codes, expected: int) -> bool:
+    """R's write.table numbers the rows in a column that has no cell in the header."""
+    first = grid.columns[0].filter(body)
+    numbered = pc.all(pc.utf8_is_decimal(first)).as_py() and len(pc.unique(first)) == len(first)
+    return bool((widths[body] == expected + 1).all() and numbered and not is_date(first[0].as_py(), "date"))
+
+
+def _check_short_rows(grid: Sheet, shorter: Any, widths: Codes, expected: int, ends_line: bool) -> None:
+    if shorter[-1] and not ends_line and shorter.sum() == 1:
+        raise InputError(
+            f"it is cut short: its last row, {len(widths)}, has {widths[-1]} of {expected} cells."
+        )
+    if shorter.any():
+        grid.notes.append(
+            f"Rows with fewer cells than the header ({shorter.sum():,}, from row {np.argmax(shorter) + 1}) "
+            "are taken to end in empty cells."
+        )

@@ -1,0 +1,103 @@
+"""Turn text in any encoding into UTF-8."""
+
+import codecs
+import re
+
+from rtcore.errors import InputError
+from rtcore.settings.reading import option
+
+# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+# In order of preference where they read equally well.
+_CODE_PAGES = ("cp1252", "cp1253", "iso8859-7", "cp1250", "cp1254", "cp1251", "cp850", "mac-roman", "cp737")
+_ALPHABETS = [
+    re.compile(f"[{letters}]+")
+    for letters in (
+        "a-zäöüß",
+        "a-zàâçéèêëîïôùûœ",
+        "a-záéíóúñü",
+        "a-záàâãçéêíóôõú",
+        "a-zàèéìòù",
+        "a-zåäöæøé",
+        "a-ząćęłńóśźż",
+        "a-záčďéěíňóřšťúůýž",
+        "a-záéíóöőúüű",
+        "a-zăâîşţ",
+        "a-zčćđšž",
+        "a-zçğıöşü\u0307",
+    )
+]
+
+
+def to_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
+    """`data` in UTF-8, with no byte-order mark. A mark outranks `encoding`, as it cannot be wrong."""
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    name = marked or encoding or _unmarked_utf16(data[:2000])
+    if name is None:
+        if b"\0" in data[:2000].rstrip(b"\0"):
+            raise InputError("it is not a table. rtflow reads CSV, TSV, xlsx, Parquet, JSON and JSON Lines.")
+        if _is_utf8(data):
+            return data
+        name = _guess_code_page(data)
+        notes.append(f"The text is not UTF-8, and is read as {name}. If names look wrong, give --encoding.")
+    try:
+        return data.decode(name).lstrip("\ufeff").encode()
+    except UnicodeError as error:
+        raise InputError(
+            f"it is not valid {name} text ({error}). It may be cut short; if not, give {option('encoding')}."
+        ) from None
+
+
+def _is_utf8(data: bytes) -> bool:
+    try:
+        return data.isascii() or bool(data.decode())
+    except UnicodeDecodeError:
+        return False
+
+
+def _unmarked_utf16(start: bytes) -> str | None:
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) < len(start) / 8 or min(even, odd) * 10 >= max(even, odd):
+        return None
+    return "utf-16-be" if even > odd else "utf-16-le"
+
+
+def _guess_code_page(data: bytes) -> str:
+    """The code page in which most words look like words. A table has too little prose for statistics."""
+    start = re.search(rb"[\x80-\xff]", data)
+    nearby = data[max(0, start.start() - 40 if start else 0) :][: 2**20]
+    words = sorted({word for word in re.findall(rb"[A-Za-z\x80-\xff]+", nearby) if not word.isascii()})[:500]
+    scores = {
+        name: sum(_looks_like_words(word.decode(name, "replace")) for word in words) for name in _CODE_PAGES
+    }
+    best = max(scores, key=lambda name: scores[name])
+    if scores[best] >= 0.7 * len(words):
+        return best
+    from charset_normalizer import from_bytes
+
+    found = from_bytes(data[: 2**20].rpartition(b"\n")[0] or data).best()
+    return found.encoding if found and not found.encoding.startswith("utf") else best
+
+
+def _looks_like_words(text: str) -> bool:
+    words = re.split("[\xa0–—’“”…°€]", text)
+    return all(_looks_like_a_word(word) for word in words if not word.isascii())
+
+
+def _looks_like_a_word(word: str) -> bool:
+    lower = word.lower()
+    if not (word.islower() or word.isupper() or word.istitle()):
+        return False
+    if re.fullmatch("[ά-ώΐ]+", lower):
+        accents = len(re.findall("[άέήίόύώΐΰ]", lower))
+        return word.isupper() or ("ς" not in lower[:-1] and (accents == 1 or (len(word) < 5 and not accents)))
+    if re.fullmatch("[а-яёіїє]+", lower):
+        return len(word) > 1
+    mostly_accents = len(word) > 2 and len(re.findall("[a-z]", lower)) * 4 < len(word)
+    return not mostly_accents and any(alphabet.fullmatch(lower) for alphabet in _ALPHABETS)

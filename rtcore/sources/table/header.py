@@ -1,0 +1,108 @@
+"""Find the header among titles, notes and empty rows."""
+
+from dataclasses import replace
+
+import numpy as np
+import pyarrow.compute as pc
+
+from rtcore.errors import InputError
+from rtcore.settings.reading import option
+from rtcore.sources.table import vocabulary
+from rtcore.sources.table.sheet import Sheet, as_mask
+from rtcore.sources.table.spellings import is_date
+from rtcore.sources.table.vocabulary import Hint, has, hint
+
+_PROBED_ROWS = 60
+_PROBED_COLUMNS = 40
+_TIME_WORDS = vocabulary.DATE | vocabulary.WEEK | vocabulary.YEAR
+
+Row = list[str]
+
+
+def find_header(grid: Sheet, header_row: int | None) -> int | None:
+    """The header's index, or None for a table that starts with its data."""
+    if header_row is not None:
+        if header_row > len(grid):
+            raise InputError(f"{option('header_row')} is {header_row}, but there are only {len(grid)} rows.")
+        return header_row - 1 if header_row else None
+    start = replace(grid, columns=grid.columns[:_PROBED_COLUMNS]).head(_PROBED_ROWS)
+    rows = {index: row for index, row in enumerate(start) if any(row)}
+    if not rows:
+        raise InputError("it is empty.")
+    above: list[int] = []
+    for position, (index, row) in enumerate(rows.items()):
+        following = list(rows.values())[position + 1 : position + 4]
+        if _names_dates(row, following):
+            return index
+        if _starts_data(row, following):
+            break
+        above.append(index)
+    else:
+        return max(above, key=lambda index: _merit(rows[index]))
+    return max(reversed(above), key=lambda index: _merit(rows[index]), default=None)
+
+
+def under_header(grid: Sheet, header: int | None) -> Sheet:
+    """The filled rows and columns below the header, under its names."""
+    if header is None:
+        grid.notes.append("There is no header, so columns are named by their place (--header-row).")
+        names = [f"column {number}" for number in range(1, len(grid.columns) + 1)]
+    else:
+        names = replace(grid, columns=[column[header:] for column in grid.columns]).head(1)[0]
+        if header:
+            grid.notes.append(f"The header is row {grid.rows[header]} (--header-row).")
+    first = 0 if header is None else header + 1
+    columns = [column[first:] for column in grid.columns]
+    filled = [as_mask(pc.not_equal(pc.utf8_trim_whitespace(column), "")) for column in columns]
+    used = [index for index, name in enumerate(names) if filled[index].any() or (name and header is not None)]
+    if not used:
+        raise InputError("it is empty.")
+    body = replace(
+        grid,
+        names=[names[i] for i in used],
+        columns=[columns[i] for i in used],
+        rows=grid.rows[first:],
+        header_row=first,
+    )
+    # Files joined end to end repeat their header.
+    repeated = np.ones(len(body), dtype=bool)
+    for index in used:
+        if repeated.any():
+            repeated &= as_mask(pc.equal(pc.utf8_trim(columns[index], " \ufeff"), names[index]))
+    return body.keep(np.any(filled, axis=0) & ~repeated)
+
+
+def _dated(row: Row) -> set[int]:
+    return {column for column, cell in enumerate(row) if is_date(cell)}
+
+
+def _names_dates(row: Row, following: list[Row]) -> bool:
+    """Whether this row heads columns of counts with their dates."""
+    dated = _dated(row)
+    if len(dated) < 2 or not following or any(dated & _dated(other) for other in following):
+        return False
+    return any(other[column].lstrip("-")[:1].isdigit() for other in following for column in dated)
+
+
+def _starts_data(row: Row, following: list[Row]) -> bool:
+    """A title can hold a date too, but the next row has none in the same place."""
+    dated = _dated(row)
+    if not dated or not following:
+        return bool(dated)
+    if dated & _dated(following[0]):
+        return True
+    return (
+        not _merit(following[0])[0]
+        and not any(_names_dates(following[i], following[i + 1 :]) for i in (0, 1)[: len(following)])
+        and not any(_merit(other)[0] for other in following)
+    )
+
+
+def _merit(row: Row) -> tuple[bool, int, int]:
+    """A header names the dates' column, fills its cells with words, and uses words we know."""
+    labels = [cell for cell in row if cell and not cell.lstrip("-")[:1].isdigit()]
+    short = [
+        cell for cell in labels if len(cell.split()) <= 4 and not cell.startswith("#") and cell[-1] != ":"
+    ]
+    names_time = any(has(cell, _TIME_WORDS) for cell in short) and not _dated(row)
+    return names_time and len(labels) > 1, len(labels), sum(hint(cell) is not Hint.NOTHING for cell in short)

@@ -1,0 +1,91 @@
+"""Read the sheet of a workbook that holds the table."""
+
+import re
+import zipfile
+from io import BytesIO
+
+import numpy as np
+import pyarrow as pa
+from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
+
+from rtcore.errors import InputError
+from rtcore.settings.base import suggest
+from rtcore.settings.reading import ReadSettings, option
+from rtcore.sources import limits
+from rtcore.sources.table.header import find_header, under_header
+from rtcore.sources.table.sheet import Sheet, cell_text, listed
+from rtcore.sources.table.spellings import is_date
+from rtcore.sources.table.unpack import ZIP_MAGIC
+
+
+def read_workbook(data: bytes, read: ReadSettings, notes: list[str]) -> Sheet:
+    if data.startswith(ZIP_MAGIC):
+        _check_extent(data)
+    try:
+        book = CalamineWorkbook.from_filelike(BytesIO(data))
+        grids = {name: _grid(book, name, notes) for name in _candidates(book, read.sheet)}
+    except CalamineError as error:
+        raise InputError(
+            f"it is not a workbook that can be read ({error}). Save it as xlsx or CSV."
+        ) from None
+    filled = [name for name, grid in grids.items() if len(grid)]
+    tables = [name for name in filled if _has_dates(grids[name])] or filled
+    if not tables:
+        raise InputError("it is empty.")
+    if len(tables) > 1:
+        raise InputError(
+            f"the sheets {listed(tables)} could each be the table. Give {option('sheet', 'NAME')}."
+        )
+    if len(grids) > 1:
+        notes.append(f"The table is on the sheet '{tables[0]}' (--sheet).")
+    grid = grids[tables[0]]
+    return under_header(grid, find_header(grid, read.header_row))
+
+
+def _check_extent(data: bytes) -> None:
+    """One stray cell in a far corner would have the whole rectangle allocated."""
+    with zipfile.ZipFile(BytesIO(data)) as archive:
+        for name in archive.namelist():
+            with archive.open(name) as part:
+                corner = re.search(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', part.read(4000))
+            if corner:
+                columns = sum((letter - 64) * 26**place for place, letter in enumerate(corner[1][::-1]))
+                if columns * int(corner[2]) > limits.MOST_CELLS:
+                    raise InputError(
+                        f"a sheet reaches to cell {(corner[1] + corner[2]).decode()}, beyond the limit of "
+                        f"{limits.MOST_CELLS:,} cells. Delete its unused rows and columns."
+                    )
+
+
+def _candidates(book: CalamineWorkbook, wanted: str | None) -> list[str]:
+    if wanted is None:
+        return [each.name for each in book.sheets_metadata if each.visible == SheetVisibleEnum.Visible]
+    found = [name for name in book.sheet_names if name.strip().casefold() == wanted.strip().casefold()]
+    if not found:
+        raise InputError(
+            f"{option('sheet')}: there is no sheet '{wanted}'. {suggest(wanted, book.sheet_names)}"
+        )
+    return found[:1]
+
+
+def _grid(book: CalamineWorkbook, name: str, notes: list[str]) -> Sheet:
+    sheet = book.get_sheet_by_name(name)
+    rows = sheet.to_python(skip_empty_area=False)
+    # A label merged down several rows is stored in the first alone.
+    for (top, left), (bottom, right) in getattr(sheet, "merged_cell_ranges", None) or ():
+        if (
+            left == right
+            and top < len(rows)
+            and left < len(rows[top])
+            and not isinstance(rows[top][left], float)
+        ):
+            for row in rows[top : bottom + 1]:
+                row[left] = rows[top][left]
+    columns = [
+        pa.array([cell_text(cell) for cell in cells], pa.string()) for cells in zip(*rows, strict=True)
+    ]
+    return Sheet([""] * len(columns), columns, np.arange(1, len(rows) + 1), notes=notes)
+
+
+def _has_dates(grid: Sheet) -> bool:
+    return sum(is_date(cell) for row in grid.head(60) for cell in row[:40]) > 2
