@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from rtcore.arrays import Floats
 from rtcore.report import style
 from rtcore.report.figures import marks
+from rtcore.report.figures.panel import DASHED, Panel
 from rtcore.report.figures.sheet import Key, Sheet
 from rtcore.report.figures.ticks import count_ticks
 from rtcore.report.figures.timeline import Span
@@ -65,10 +65,10 @@ class Cases:
             keys.append(Key(f"Forecast by {self.forecast_method}, 50 and 90%", style.FORECAST, "dashed"))
         return keys
 
-    def draw(self, sheet: Sheet, span: Span, top: float, height: float) -> Axes:
+    def draw(self, sheet: Sheet, span: Span, top: float, height: float) -> Panel:
         reports, smoothed, forecast = map(span.cut, (self.reports, self.smoothed, self.forecast))
         limits = (0.0, _tallest(reports, smoothed, forecast) * 1.12)
-        axes = sheet.panel(
+        panel = sheet.panel(
             span.box(top, height),
             span.limits,
             limits,
@@ -76,14 +76,13 @@ class Cases:
             y_ticks=count_ticks(limits),
             title=span.title or f"Cases a {'week' if self.unit_days == 7 else 'day'}",
         )
-        marks.fill(axes, [_bars(reports, gap=0.1 if span.day_inches > 0.03 else 0)], style.BARS)
-        axes.plot(smoothed["date"], smoothed["height"], color=style.INK, lw=1.2)
-        if len(self.repaired):
-            at_top = np.full(len(self.repaired), limits[1] * 0.965)
-            axes.plot(self.repaired, at_top, "v", color=style.REPAIR, ms=4.5, mew=0)
+        panel.fill([_bars(reports, gap=0.1 if span.day_inches > 0.03 else 0)], style.BARS)
+        panel.line(smoothed["date"], smoothed["height"], style.INK)
+        repaired = span.cut({"date": self.repaired})["date"]
+        panel.markers(repaired, np.full(len(repaired), limits[1] * 0.965), style.REPAIR, 4.5, "v")
         if len(forecast["date"]):
-            _draw_forecast(axes, forecast)
-        return axes
+            _draw_forecast(panel, forecast)
+        return panel
 
 
 def _forecast(rows: Columns, unit: int) -> Columns:
@@ -97,14 +96,14 @@ def _forecast(rows: Columns, unit: int) -> Columns:
     return forecast
 
 
-def _draw_forecast(axes: Axes, forecast: Columns) -> None:
+def _draw_forecast(panel: Panel, forecast: Columns) -> None:
     x = _edges(forecast)
     steps = {name: np.repeat(forecast[name], 2) for name in _FORECAST_LEVELS}
     for level in (90, 50):
         outline = marks.outlines(x, steps[f"low_{level}"], steps[f"high_{level}"], half_step=0)
-        marks.fill(axes, outline, style.FORECAST, alpha=0.18)
+        panel.fill(outline, style.FORECAST, alpha=0.18)
     middles = forecast["date"] - (forecast["covers"] - 1) / 2
-    axes.plot(middles, forecast["median"], color=style.FORECAST, lw=1.2, ls=(0, (3, 1.5)))
+    panel.line(middles, forecast["median"], style.FORECAST, linestyle=DASHED)
 
 
 def _edges(rows: Columns, gap: float = 0) -> Floats:

@@ -12,8 +12,6 @@ from rtcore.report.safety import one_line
 
 # Ships with matplotlib, and covers Latin, Greek, Cyrillic and more.
 _FAMILY = "DejaVu Sans"
-# Hinting makes small text a little wider than its outlines say.
-_SLACK = 1.03
 _WIDE_EM = 1.05
 
 
@@ -35,7 +33,7 @@ def drawable(text: str) -> str:
 
 def width(text: str, size: float, bold: bool = False) -> float:
     """In inches. Much quicker than having matplotlib lay the text out."""
-    return sum(_advance(letter, bold) for letter in text) * size / 72 * _SLACK
+    return sum(_advance(letter, bold) for letter in text) * size / 72
 
 
 def fitted(text: str, inches: float, size: float, bold: bool = False) -> str:

@@ -38,11 +38,10 @@ def highlighted_figure(view: View) -> Sheet | None:
             rows | {"low_90": rows["low_50"], "high_90": rows["high_50"]} for rows in shown.values()
         )
         box = span.box(_TOP, _HEIGHT)
-        axes = sheet.panel(box, span.limits, limits, x_ticks=span.ticks(), title=span.title or "Rt")
-        marks.line_at_one(axes)
-        if len(changing):
-            marks.shade_days(axes, changing.min(), changing.max(), style.PROVISIONAL)
+        panel = sheet.panel(box, span.limits, limits, x_ticks=span.ticks(), title=span.title or "Rt")
+        marks.line_at_one(panel)
+        marks.shade_still_changing(panel, changing)
         for colour, rows in shown.items():
-            marks.band(axes, rows, 50, colour, alpha=0.1)
-            axes.plot(rows["date"], rows["rt"], color=colour, lw=1.6 if span.day_inches > 0.03 else 0.9)
+            marks.band(panel, rows, 50, colour, alpha=0.1)
+            panel.line(rows["date"], rows["rt"], colour, 1.6 if span.day_inches > 0.03 else 0.9)
     return sheet

@@ -3,12 +3,11 @@
 from collections.abc import Iterable
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
 from matplotlib.colors import LinearSegmentedColormap
 
 from rtcore.arrays import Floats
 from rtcore.report import style
+from rtcore.report.figures.panel import Panel
 from rtcore.report.figures.ticks import Limits
 from rtcore.report.rows import Columns
 
@@ -48,23 +47,22 @@ def outlines(x: Floats, low: Floats, high: Floats, half_step: float = 0.5) -> li
     return polygons
 
 
-def fill(axes: Axes, polygons: list[Floats], colour: str, alpha: float = 1, zorder: float = 1) -> None:
-    shapes = PolyCollection(polygons, facecolors=colour, linewidths=0, alpha=alpha, zorder=zorder)
-    axes.add_collection(shapes, autolim=False)
+def band(panel: Panel, rows: Columns, level: int, colour: str, alpha: float = 1) -> None:
+    panel.fill(outlines(rows["date"], rows[f"low_{level}"], rows[f"high_{level}"]), colour, alpha)
 
 
-def band(axes: Axes, rows: Columns, level: int, colour: str, alpha: float = 1) -> None:
-    fill(axes, outlines(rows["date"], rows[f"low_{level}"], rows[f"high_{level}"]), colour, alpha)
+def line_at_one(panel: Panel) -> None:
+    panel.line(panel.x_limits, [1, 1], style.INK, 0.8, zorder=2.5)
 
 
-def line_at_one(axes: Axes) -> None:
-    axes.plot(axes.get_xlim(), [1, 1], color=style.INK, lw=0.9, zorder=2.5)
+def rectangle(x_limits: Limits, y_limits: Limits) -> Floats:
+    return np.column_stack([np.repeat(x_limits, 2), [*y_limits, *y_limits[::-1]]])
 
 
-def shade_days(axes: Axes, first: float, last: float, colour: str) -> None:
-    low, high = axes.get_ylim()
-    corners = [[first - 0.5, low], [last + 0.5, low], [last + 0.5, high], [first - 0.5, high]]
-    fill(axes, [np.array(corners)], colour, zorder=0.5)
+def shade_still_changing(panel: Panel, days: Floats) -> None:
+    if len(days):
+        days_shaded = (days.min() - 0.5, days.max() + 0.5)
+        panel.fill([rectangle(days_shaded, panel.y_limits)], style.PROVISIONAL, zorder=0.5)
 
 
 def still_changing(rows: Columns) -> Floats:

@@ -1,22 +1,20 @@
-"""All regions as small multiples.
-
-The cells are drawn straight onto the sheet: two hundred sets of matplotlib axes would take many seconds.
-"""
+"""All regions as small multiples."""
 
 import math
 
 import numpy as np
-from matplotlib.collections import PolyCollection
 
 from rtcore.arrays import Floats
 from rtcore.report import style, words
 from rtcore.report.figures import captions, fonts, marks
-from rtcore.report.figures.sheet import MARGIN, SMALL, WIDTH, Box, Key, Sheet
+from rtcore.report.figures.panel import Box, Panel
+from rtcore.report.figures.sheet import MARGIN, SMALL, WIDTH, Key, Sheet
 from rtcore.report.figures.ticks import Limits, number_ticks
 from rtcore.report.rows import Columns, date_of, day_number, where
 from rtcore.report.view import Standing, View
 
 _DAYS = 84
+_BACKGROUND, _BAND = "#eff2f5", "#ccd4dc"
 _LEFT, _GAP, _LABELS = 0.6, 0.16, 0.44
 
 
@@ -30,7 +28,7 @@ def overview_figure(view: View) -> Sheet:
     keys = [
         Key("Rt below 1", style.BELOW),
         Key("Above 1", style.ABOVE),
-        Key("90% interval", style.BAND_90, "band"),
+        Key("90% interval", _BAND, "band"),
     ]
     if any(len(marks.still_changing(rows)) for rows in series):
         keys.append(Key("Still changing", style.PROVISIONAL, "band"))
@@ -43,11 +41,12 @@ def overview_figure(view: View) -> Sheet:
         notes=captions.provenance(view, [view.headline]),
     )
     for at, (box, standing, rows) in enumerate(zip(boxes, view.drawn, series, strict=True)):
-        _draw_cell(sheet, box, rows, (first - 0.5, last + 0.5), limits, standing.is_estimated)
+        panel = sheet.bare_panel(box, (first - 0.5, last + 0.5), limits)
+        _draw_cell(panel, rows, standing.is_estimated)
         _label_cell(sheet, box, captions.region_label(view, standing.region), standing)
         if box.left == boxes[0].left:
             for value, label in number_ticks(limits, 4):
-                y = float(_heights(box, np.array(value), limits))
+                y = panel.y_inches(value)
                 sheet.text(box.left - 0.05, y, label, size=7.5, colour=style.MUTED, align="right")
         if not any(later.left == box.left for later in boxes[at + 1 :]):
             start, end = (words.day(date_of(day)).rpartition(" ")[0] for day in (first, last))
@@ -82,31 +81,14 @@ def _shared_limits(series: list[Columns]) -> Limits:
     return math.floor(low * 2) / 2, math.ceil(high * 2) / 2
 
 
-def _heights(box: Box, rt: Floats, limits: Limits) -> Floats:
-    return box.bottom - box.height * (np.clip(rt, *limits) - limits[0]) / (limits[1] - limits[0])
-
-
-def _draw_cell(sheet: Sheet, box: Box, rows: Columns, days: Limits, limits: Limits, is_current: bool) -> None:
-    day_inches = box.width / (days[1] - days[0])
-    x = box.left + (rows["date"] - days[0]) * day_inches
-    low, rt, high = (_heights(box, rows[name], limits) for name in ("low_90", "rt", "high_90"))
-    one = float(_heights(box, np.array(1.0), limits))
-    shapes, colours = [_rectangle(box, box.left, box.right)], ["#f7f8fa"]
-    if len(changing := marks.still_changing(rows)):
-        edges = box.left + (np.array([changing[0] - 0.5, changing[-1] + 0.5]) - days[0]) * day_inches
-        shapes.append(_rectangle(box, *edges))
-        colours.append(style.PROVISIONAL)
-    bands = marks.outlines(x, low, high, day_inches / 2)
-    colours += [style.BAND_90] * len(bands)
-    sheet.add(PolyCollection([*shapes, *bands], facecolors=colours, linewidths=0, zorder=1))
-    sheet.line([box.left, box.right], [one, one], style.INK, 0.6)
-    x, rt = _with_crossings(x, rt, one)
-    for side, colour in ((rt >= one, style.BELOW), (rt <= one, style.ABOVE)):
-        sheet.line(x, np.where(side, rt, np.nan), colour if is_current else style.FAINT, 1.3)
-
-
-def _rectangle(box: Box, left: float, right: float) -> Floats:
-    return np.array([[left, box.top], [right, box.top], [right, box.bottom], [left, box.bottom]])
+def _draw_cell(panel: Panel, rows: Columns, is_current: bool) -> None:
+    panel.fill([marks.rectangle(panel.x_limits, panel.y_limits)], _BACKGROUND, zorder=0)
+    marks.shade_still_changing(panel, marks.still_changing(rows))
+    marks.band(panel, rows, 90, _BAND)
+    marks.line_at_one(panel)
+    x, rt = _with_crossings(rows["date"], rows["rt"], 1)
+    for side, colour in ((rt <= 1, style.BELOW), (rt >= 1, style.ABOVE)):
+        panel.line(x, np.where(side, rt, np.nan), colour if is_current else style.FAINT, 1.3, zorder=3)
 
 
 def _with_crossings(x: Floats, y: Floats, level: float) -> tuple[Floats, Floats]:

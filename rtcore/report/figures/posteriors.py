@@ -8,7 +8,8 @@ from rtcore.methods import method_named
 from rtcore.methods.base import Method, Posteriors
 from rtcore.report import style, words
 from rtcore.report.figures import captions, marks
-from rtcore.report.figures.sheet import Box, Key, Sheet
+from rtcore.report.figures.panel import Box
+from rtcore.report.figures.sheet import Key, Sheet
 from rtcore.report.figures.ticks import Limits
 from rtcore.report.figures.timeline import LEFT, RIGHT, whole_span
 from rtcore.report.rows import date_of, day_numbers
@@ -52,17 +53,16 @@ def posteriors_figure(view: View, region: str) -> Sheet | None:
 
 def _draw_every_day(sheet: Sheet, days: Floats, grid: Floats, mass: Floats, limits: Limits) -> None:
     span = whole_span(days[0], days[-1])
-    axes = sheet.panel(
+    panel = sheet.panel(
         span.box(0.35, 2.1), span.limits, limits, x_ticks=span.ticks(), title="Rt on every day"
     )
     shown = grid <= limits[1]
     shading = np.zeros((shown.sum(), int(days[-1] - days[0]) + 1), np.float32)
     shading[:, (days - days[0]).astype(int)] = (mass[:, shown] / mass.max(axis=1, keepdims=True)).T
     half_step = (grid[1] - grid[0]) / 2
-    extent = (days[0] - 0.5, days[-1] + 0.5, grid[0] - half_step, grid[shown][-1] + half_step)
-    colours = _SHADES(shading, bytes=True)
-    axes.imshow(colours, aspect="auto", origin="lower", extent=extent, interpolation="nearest")
-    marks.line_at_one(axes)
+    heights = (grid[0] - half_step, grid[shown][-1] + half_step)
+    panel.image(_SHADES(shading, bytes=True), (days[0] - 0.5, days[-1] + 0.5), heights)
+    marks.line_at_one(panel)
 
 
 def _draw_curves(sheet: Sheet, posteriors: Posteriors, colours: list[str]) -> None:
@@ -72,7 +72,7 @@ def _draw_curves(sheet: Sheet, posteriors: Posteriors, colours: list[str]) -> No
     limits = (max(0, min(visible[0], 0.9) - 0.05), max(visible[-1], 1.1) + 0.05)
     title = f"Probability density on the last {words.counted(len(density), 'day')}"
     box = Box(LEFT, 3.2, RIGHT - LEFT, 1.65)
-    axes = sheet.panel(box, limits, (0, density.max() * 1.06), title=title, x_label="Rt")
-    axes.plot([1, 1], axes.get_ylim(), color=style.INK, lw=0.9)
+    panel = sheet.panel(box, limits, (0, density.max() * 1.06), title=title, x_label="Rt")
+    panel.line([1, 1], panel.y_limits, style.INK, 0.9)
     for curve, colour in zip(density, colours, strict=True):
-        axes.plot(grid, curve, color=colour, lw=2 if colour == style.ABOVE else 1)
+        panel.line(grid, curve, colour, 2 if colour == style.ABOVE else 1)

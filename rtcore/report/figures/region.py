@@ -1,18 +1,17 @@
 """A region's figure: its cases above, and Rt by every method below."""
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from rtcore.report import answer, style, words
 from rtcore.report.figures import captions, fonts, marks
 from rtcore.report.figures.cases import Cases
-from rtcore.report.figures.sheet import SMALL, Key, Sheet
+from rtcore.report.figures.panel import Panel
+from rtcore.report.figures.sheet import SMALL, Key, Sheet, key_height
 from rtcore.report.figures.timeline import Span, spans
 from rtcore.report.rows import Columns, day_number
 from rtcore.report.view import View
 
-_CASES_TOP, _CASES_HEIGHT = 0.35, 1.45
-_RT_TOP, _RT_HEIGHT = 2.2, 2.75
+_CASES_TOP, _CASES_HEIGHT, _RT_HEIGHT = 0.33, 1.45, 2.7
 _MOST_PERIODS_LISTED = 12
 
 
@@ -23,19 +22,20 @@ def region_figure(view: View, region: str) -> Sheet:
     last = day_number(view.result.last_report)
     first = np.min(cases.smoothed["date"], initial=last)
     ahead = np.max(cases.forecast["date"], initial=last) - last
+    keys, keys_top = _keys(estimates, periods), _CASES_TOP + _CASES_HEIGHT + 0.2
+    rt_top = keys_top + key_height(keys) + _CASES_TOP
     sheet = Sheet(
         captions.titled(view, captions.region_label(view, region)),
-        _RT_TOP + _RT_HEIGHT + 0.45,
+        rt_top + _RT_HEIGHT + 0.45,
         subtitles=[view.regions[region].verdict, answer.pace_sentence(view, region)],
-        keys=[*cases.keys, *_keys(estimates, periods)],
+        keys=cases.keys,
         notes=[_periods_note(periods), *captions.provenance(view, view.methods)],
     )
+    sheet.key(keys_top, keys)
     for span in spans(first, last, ahead):
         upper = cases.draw(sheet, span, _CASES_TOP, _CASES_HEIGHT)
-        lower = _draw_rt(sheet, span, [span.cut(rows) for rows in estimates.values()])
-        changing = marks.still_changing(estimates[view.headline])
-        if len(changing):
-            marks.shade_days(lower, changing[0], changing[-1], style.PROVISIONAL)
+        lower = _draw_rt(sheet, span, rt_top, [span.cut(rows) for rows in estimates.values()])
+        marks.shade_still_changing(lower, marks.still_changing(estimates[view.headline]))
         if len(periods["end"]) and not span.title:
             _draw_periods(sheet, span, (upper, lower), periods)
     return sheet
@@ -57,68 +57,58 @@ def _keys(estimates: dict[str, Columns], periods: Columns) -> list[Key]:
     if len(marks.still_changing(estimates[headline])):
         keys.append(Key("Still changing", style.PROVISIONAL, "band"))
     if np.isfinite(periods["rt"]).any():
-        keys.append(Key("Period's mean", style.INK, "_"))
+        keys.append(Key("Period's mean", style.INK, "+"))
     return keys
 
 
-def _draw_rt(sheet: Sheet, span: Span, estimates: list[Columns]) -> Axes:
+def _draw_rt(sheet: Sheet, span: Span, top: float, estimates: list[Columns]) -> Panel:
     headline, *others = estimates
-    limits = marks.rt_limits(estimates)
-    box = span.box(_RT_TOP, _RT_HEIGHT)
-    axes = sheet.panel(box, span.limits, limits, x_ticks=span.ticks(), title="Rt")
+    box = span.box(top, _RT_HEIGHT)
+    panel = sheet.panel(box, span.limits, marks.rt_limits(estimates), x_ticks=span.ticks(), title="Rt")
     if not any(np.isfinite(rows["rt"]).any() for rows in estimates):
         middle = box.left + box.width / 2
-        sheet.text(middle, box.top + box.height / 3, "No estimates", colour=style.MUTED, align="center")
-    marks.band(axes, headline, 90, style.BAND_90)
-    marks.band(axes, headline, 50, style.BAND_50)
-    marks.line_at_one(axes)
+        sheet.text(middle, box.top + box.height / 4, "No estimates", colour=style.MUTED, align="center")
+    marks.band(panel, headline, 90, style.BAND_90)
+    marks.band(panel, headline, 50, style.BAND_50)
+    marks.line_at_one(panel)
     for rows, colour in zip(others, style.OTHER_METHODS, strict=False):
-        marks.band(axes, rows, 90, colour, alpha=0.14)
-        axes.plot(rows["date"], rows["rt"], color=colour, lw=1.3, zorder=3)
-    _draw_points(axes, headline, float(np.clip(span.day_inches * 72, 2.0, 5.5)))
-    return axes
+        marks.band(panel, rows, 90, colour, alpha=0.14)
+        panel.line(rows["date"], rows["rt"], colour, 1.4 if span.day_inches > 0.03 else 1, zorder=3)
+    _draw_points(panel, headline, float(np.clip(span.day_inches * 90, 2.0, 5.5)))
+    return panel
 
 
-def _draw_points(axes: Axes, rows: Columns, diameter: float) -> None:
+def _draw_points(panel: Panel, rows: Columns, size: float) -> None:
     date, rt = rows["date"], rows["rt"]
-    low, high = axes.get_ylim()
-    axes.plot(date, rt, color=style.NEAR, lw=0.5, zorder=2.8)
+    low, high = panel.y_limits
+    panel.line(date, rt, style.NEAR, 0.5, zorder=2.8)
     inside = (rt >= low) & (rt <= high)
-    colours = marks.rt_colours(rt[inside])
-    axes.scatter(
-        date[inside], rt[inside], diameter**2, colours, marker="o", linewidths=0, zorder=4, clip_on=False
-    )
-    for beyond, edge, marker, colour in (
-        (rt > high, high, "^", style.ABOVE),
-        (rt < low, low, "v", style.BELOW),
-    ):
-        if beyond.any():
-            axes.plot(
-                date[beyond], np.full(beyond.sum(), edge), marker, color=colour, ms=3.5, mew=0, clip_on=False
-            )
+    panel.dots(date[inside], rt[inside], marks.rt_colours(rt[inside]), size)
+    # An arrowhead on the edge stands for an estimate beyond it.
+    panel.markers(date[rt > high], np.full(np.sum(rt > high), high), style.ABOVE, 3.5, "^")
+    panel.markers(date[rt < low], np.full(np.sum(rt < low), low), style.BELOW, 3.5, "v")
 
 
-def _draw_periods(sheet: Sheet, span: Span, panels: tuple[Axes, Axes], periods: Columns) -> None:
+def _draw_periods(sheet: Sheet, span: Span, panels: tuple[Panel, Panel], periods: Columns) -> None:
     starts = np.fmax(periods["start"], span.first) - 0.5
     ends = np.fmin(periods["end"], span.last) + 0.5
     dividers = np.unique([*starts[starts > span.first], *ends[ends < span.last]])
-    for axes in panels:
-        heights = np.tile([*axes.get_ylim(), np.nan], len(dividers))
-        axes.plot(np.repeat(dividers, 3), heights, color=style.MUTED, lw=0.6, ls=(0, (2, 2)), zorder=2)
-    free_from = 0.0
+    for panel in panels:
+        low, high = panel.y_limits
+        panel.segments((dividers, low), (dividers, high), style.MUTED, 0.6, linestyles="dashed")
+    lower, free_from = panels[1], 0.0
     for at in np.flatnonzero(starts < ends):
         start, end, rt = starts[at], ends[at], periods["rt"][at]
         middle = (start + end) / 2
-        x = [start, end, np.nan, middle, middle]
         y = [rt, rt, np.nan, periods["low_90"][at], periods["high_90"][at]]
-        panels[1].plot(x, y, color=style.INK, lw=1.3, zorder=5, solid_capstyle="butt")
+        lower.line([start, end, np.nan, middle, middle], y, style.INK, 1.1, zorder=5)
         label = f"{at + 1}. {periods['period'][at]}"
         if fonts.width(label, SMALL) > (end - start) * span.day_inches - 0.06 or not fonts.can_draw(label):
             label = str(at + 1)
-        half = fonts.width(label, SMALL) / 2
-        if span.inches_at(middle) - half > free_from:
-            sheet.text(span.inches_at(middle), _RT_TOP + _RT_HEIGHT - 0.1, label, align="center")
-            free_from = span.inches_at(middle) + half + 0.02
+        x, half = lower.x_inches(middle), fonts.width(label, SMALL) / 2
+        if x - half > free_from:
+            sheet.text(x, lower.box.bottom - 0.1, label, align="center")
+            free_from = x + half + 0.02
 
 
 def _periods_note(periods: Columns) -> str:

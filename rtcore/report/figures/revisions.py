@@ -65,10 +65,12 @@ def _typical_change(rows: Columns) -> str:
 
 def _draw(sheet: Sheet, span: Span, top: float, title: str, then: Columns, now: Columns) -> None:
     limits = marks.rt_limits([then, now])
-    axes = sheet.panel(span.box(top, _HEIGHT), span.limits, limits, x_ticks=span.ticks(), title=title)
-    marks.band(axes, now, 90, style.BAND_90)
-    marks.line_at_one(axes)
+    panel = sheet.panel(span.box(top, _HEIGHT), span.limits, limits, x_ticks=span.ticks(), title=title)
+    marks.band(panel, now, 90, style.BAND_90)
+    marks.line_at_one(panel)
     diameter = float(np.clip(span.width * 72 / len(then["date"]), 2, 4.5))
-    axes.vlines(then["date"], then["low_90"], then["high_90"], style.ABOVE, lw=diameter / 4, alpha=0.4)
-    axes.plot(now["date"], now["rt"], color=style.INK, lw=1.4, zorder=3)
-    axes.plot(then["date"], then["rt"], "o", color=style.ABOVE, ms=diameter, mew=0, zorder=4)
+    ends = (then["date"], then["low_90"]), (then["date"], then["high_90"])
+    panel.segments(*ends, style.ABOVE, diameter / 4, alpha=0.4)
+    panel.line(now["date"], now["rt"], style.INK, 1.4, zorder=3)
+    inside = (then["rt"] >= limits[0]) & (then["rt"] <= limits[1])
+    panel.markers(then["date"][inside], then["rt"][inside], style.ABOVE, diameter)

@@ -1,11 +1,11 @@
 """The latest Rt of each region with its 90% interval, sorted by Rt and by the interval's upper end."""
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from rtcore.report import style, words
 from rtcore.report.figures import captions, fonts, marks
-from rtcore.report.figures.sheet import MARGIN, SMALL, WIDTH, Box, Key, Sheet
+from rtcore.report.figures.panel import Box, Panel
+from rtcore.report.figures.sheet import HEADING, MARGIN, SMALL, WIDTH, Key, Sheet
 from rtcore.report.figures.ticks import Limits, number_ticks
 from rtcore.report.view import Standing, View
 
@@ -48,8 +48,8 @@ def standings_figure(view: View) -> Sheet | None:
     for side, (title, column) in enumerate((("Sorted by Rt", "rt"), ("Sorted by upper bound", "high_90"))):
         box = Box(MARGIN + side * (half + _GAP) + indent, _TOP, half - indent - _VALUES, height)
         ordered = sorted(rows, key=lambda row: -getattr(row, column))
-        axes = _panel(sheet, box, title, limits, len(rows))
-        _draw_rows(axes, ordered, colours)
+        panel = _panel(sheet, box, title, limits, len(rows))
+        _draw_rows(panel, ordered, colours)
         for at, row in enumerate(ordered):
             y = box.top + (at + 0.5) * _ROW
             sheet.text(box.left - 0.08, y, names[row.region], align="right")
@@ -85,31 +85,28 @@ def _limits(rows: list[Standing]) -> Limits:
     return low - pad, high + pad
 
 
-def _panel(sheet: Sheet, box: Box, title: str, limits: Limits, count: int) -> Axes:
+def _panel(sheet: Sheet, box: Box, title: str, limits: Limits, count: int) -> Panel:
     ticks = number_ticks(limits, int(box.width / 0.45))
-    axes = sheet.panel(box, limits, (count - 0.5, -0.5), x_ticks=ticks, y_ticks=[])
-    sheet.text(box.left, box.top - 0.33, title, size=9, bold=True)
+    panel = sheet.panel(box, limits, (count - 0.5, -0.5), x_ticks=ticks, y_ticks=[])
+    sheet.text(box.left, box.top - 0.33, title, size=HEADING, bold=True)
     for value, label in ticks:
-        x = box.left + box.width * (value - limits[0]) / (limits[1] - limits[0])
-        sheet.text(x, box.top - 0.1, label, colour=style.MUTED, align="center")
-        axes.plot([value, value], [-0.5, count], color=style.GRID, lw=0.6, zorder=1)
-    axes.plot([1, 1], [-0.5, count], color=style.INK, lw=0.9, zorder=1.5)
-    return axes
+        sheet.text(panel.x_inches(value), box.top - 0.1, label, colour=style.MUTED, align="center")
+    values = [value for value, _ in ticks]
+    panel.segments((values, -0.5), (values, count), style.GRID, 0.6, zorder=1)
+    panel.line([1, 1], [-0.5, count], style.INK, 0.9, zorder=1.5)
+    return panel
 
 
-def _draw_rows(axes: Axes, rows: list[Standing], colours: dict[str, str]) -> None:
-    left, right = axes.get_xlim()
-    for control, (_, marker) in _CONTROL_LOOKS.items():
-        places = [at for at, row in enumerate(rows) if row.control == control]
-        if not places:
-            continue
-        chosen = [rows[at] for at in places]
-        shades = [colours[row.region] for row in chosen]
-        if control in _TINTS:
-            stripes = [
-                np.array([[left, -0.5], [right, -0.5], [right, 0.5], [left, 0.5]]) + np.array([0, at])
-                for at in places
-            ]
-            marks.fill(axes, stripes, _TINTS[control], zorder=0.5)
-        axes.hlines(places, [row.low_90 for row in chosen], [row.high_90 for row in chosen], shades, lw=1.6)
-        axes.scatter([row.rt for row in chosen], places, 34, shades, marker=marker, linewidths=0, zorder=3)
+def _draw_rows(panel: Panel, rows: list[Standing], colours: dict[str, str]) -> None:
+    places = np.arange(len(rows))
+    rt, low, high = np.array([(row.rt, row.low_90, row.high_90) for row in rows]).T
+    shades, controls = np.array([(colours[row.region], row.control) for row in rows]).T
+    panel.segments((low, places), (high, places), list(shades), 1.6)
+    for control, tint in _TINTS.items():
+        stripes = [
+            marks.rectangle(panel.x_limits, (at - 0.5, at + 0.5)) for at in places[controls == control]
+        ]
+        panel.fill(stripes, tint, zorder=0.5)
+    for shade, control in dict.fromkeys(zip(shades, controls, strict=True)):
+        alike = (shades == shade) & (controls == control)
+        panel.markers(rt[alike], places[alike], shade, 6, _CONTROL_LOOKS[control][1])

@@ -5,7 +5,8 @@ import pandas as pd
 
 from rtcore.report import style, words
 from rtcore.report.figures import captions
-from rtcore.report.figures.sheet import MARGIN, WIDTH, Box, Key, Sheet
+from rtcore.report.figures.panel import Box
+from rtcore.report.figures.sheet import MARGIN, WIDTH, Key, Sheet
 from rtcore.report.view import View
 
 _LEFT, _HEIGHT, _STEP = 1.15, 2.5, 3.4
@@ -51,10 +52,12 @@ def _draw_total(sheet: Sheet, box: Box, method: str, rows: pd.DataFrame) -> None
     if chosen.any():
         title += f"; sigma {sigmas[chosen][0]:.3g} was chosen"
     limits = (values.min() - pad, values.max() + pad)
-    axes = sheet.panel(box, (0, sigmas[-1] * 1.03), limits, title=title, x_label=_X_LABEL)
-    axes.plot(sigmas, values, "o-", color=style.INK, lw=1.2, ms=3.5)
-    axes.vlines(sigmas[chosen], limits[0], values[chosen], style.ABOVE, "dashed", lw=1)
-    axes.plot(sigmas[chosen], values[chosen], "o", color=style.ABOVE, ms=8)
+    panel = sheet.panel(box, (0, sigmas[-1] * 1.03), limits, title=title, x_label=_X_LABEL)
+    panel.line(sigmas, values, style.INK, marker="o", markersize=3.5)
+    panel.segments(
+        (sigmas[chosen], limits[0]), (sigmas[chosen], values[chosen]), style.ABOVE, 1, linestyles="dashed"
+    )
+    panel.markers(sigmas[chosen], values[chosen], style.ABOVE, 9)
 
 
 def _draw_each(sheet: Sheet, box: Box, method: str, rows: pd.DataFrame) -> None:
@@ -71,8 +74,8 @@ def _draw_each(sheet: Sheet, box: Box, method: str, rows: pd.DataFrame) -> None:
     ]
     depth = float(np.clip(-rows["y"].min(), 1, _DEEPEST))
     title = f"{method}: each region's log-likelihood, from its own best"
-    axes = sheet.panel(box, x_limits, (-depth, 0.06 * depth), x_ticks=ticks, title=title, x_label=_X_LABEL)
+    panel = sheet.panel(box, x_limits, (-depth, 0.06 * depth), x_ticks=ticks, title=title, x_label=_X_LABEL)
     for _, curve in rows.groupby("region", observed=True):
-        axes.plot(curve["x"].to_numpy(), curve["y"].to_numpy(), color=style.MUTED, lw=0.8, alpha=0.5)
+        panel.line(curve["x"].to_numpy(), curve["y"].to_numpy(), style.MUTED, 0.8, alpha=0.5)
     chosen = rows[rows["chosen"]]
-    axes.plot(chosen["x"].to_numpy(), chosen["y"].to_numpy(), "o", color=style.ABOVE, ms=5)
+    panel.markers(chosen["x"].to_numpy(), chosen["y"].to_numpy(), style.ABOVE, 6)

@@ -11,7 +11,7 @@ from rtcore.report.words import MONTHS
 Ticks = list[tuple[float, str]]
 Limits = tuple[float, float]
 
-_DATE_LABEL_INCHES = 0.62
+_DATE_LABEL_INCHES = 0.56
 _MONTH_DAYS = 30.4
 
 

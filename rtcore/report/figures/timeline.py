@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from rtcore.report.figures.sheet import MARGIN, WIDTH, Box
+from rtcore.report.figures.panel import Box
+from rtcore.report.figures.sheet import MARGIN, WIDTH
 from rtcore.report.figures.ticks import Limits, Ticks, date_ticks
 from rtcore.report.rows import Columns, where
 
@@ -32,9 +33,6 @@ class Span:
     @property
     def day_inches(self) -> float:
         return self.width / (self.limits[1] - self.limits[0])
-
-    def inches_at(self, day: float) -> float:
-        return self.left + (day - self.limits[0]) * self.day_inches
 
     def box(self, top: float, height: float) -> Box:
         return Box(self.left, top, self.width, height)
