@@ -1,14 +1,33 @@
 """Steps that the built-in parsers share. A wide frame has a row for each date and a column for each region."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from rtcore.errors import InputError
+from rtcore.settings.reading import ReadSettings
+from rtcore.sources.counts import Counts
 from rtcore.sources.table.dates import every_date
+from rtcore.sources.table.layout import NO_COLUMN
 from rtcore.sources.table.numbers import read_counts
+from rtcore.sources.table.reader import read_table
 from rtcore.sources.table.sheet import Sheet
+
+
+def read_known_layout(sheet: Sheet, read: ReadSettings, **layout: Any) -> Counts:
+    """The general reader's counts for a long table with nothing to infer. The user's settings still apply."""
+    for name in (layout["date_column"], layout["count_column"], *layout.get("where", ())):
+        sheet.find(name)
+    for name in layout["region_column"]:
+        if name != NO_COLUMN:
+            sheet.find(name)
+    given = read.model_dump(exclude_defaults=True)
+    filters = {"where": layout.get("where", {}) | read.where}
+    settings = ReadSettings(**({"imported_column": NO_COLUMN} | layout | given | filters))
+    return replace(read_table(sheet, settings), notes=())
 
 
 def dates_across(sheet: Sheet, first_column: int) -> pd.DataFrame:

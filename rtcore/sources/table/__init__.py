@@ -1,1 +1,35 @@
-"""The general reader."""
+"""The general reader: counts from a table in any common format and shape.
+
+Bytes become a Sheet of cells (formats), its columns get their roles (layout, places), its cells become reports
+(rows, reports), and the reports get their meaning (meaning). `reader` runs those steps.
+"""
+
+import pandas as pd
+
+from rtcore.errors import InputError
+from rtcore.settings.dataset import Dataset
+from rtcore.settings.reading import ReadSettings
+from rtcore.sources.counts import Counts
+from rtcore.sources.table.formats import frame_sheet, read_sheet
+from rtcore.sources.table.reader import read_table
+
+__all__ = ["from_frame", "parse"]
+
+
+def parse(data: bytes, dataset: Dataset) -> Counts:
+    return read_table(read_sheet(data, dataset.read), dataset.read)
+
+
+def from_frame(cases: "pd.DataFrame | pd.Series[float]", read: ReadSettings) -> Counts:
+    """Counts from a DataFrame of any shape that a file can have, or from a Series indexed by date."""
+    if isinstance(cases, pd.Series):
+        name = cases.name if isinstance(cases.name, str) and cases.name else "cases"
+        cases = cases.to_frame(name)
+    if not isinstance(cases, pd.DataFrame):
+        raise InputError(
+            f"cases must be a pandas DataFrame or a Series indexed by date, not {type(cases).__name__}."
+        )
+    try:
+        return read_table(frame_sheet(cases), read)
+    except InputError as error:
+        raise InputError(f"The table: {error}") from None

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 import pyarrow.compute as pc
 
 from rtcore.arrays import Days
@@ -13,6 +14,8 @@ from rtcore.sources.table.spellings import TIME_OF_DAY, Spelling, read_spelling
 
 NOT_A_DATE = "is not a date. Write dates as 2026-04-26, or weeks as 2026-W17."
 
+_STRAY_DAYS = 240
+_FEWEST_DATES_FOR_STRAYS = 6
 _ORDERS: dict[DateOrder, str] = {"dmy": "day/month/year", "mdy": "month/day/year", "ymd": "year/month/day"}
 _FORM_NOTES = {
     "excel": "Dates are a spreadsheet's day numbers.",
@@ -65,16 +68,30 @@ def every_date(cells: Cells, order: DateOrder | None = None) -> Days:
     return days
 
 
-def check_span(cells: Cells, days: Days) -> None:
-    known = days[~np.isnat(days)]
-    if len(known) and _span(known) > limits.MOST_YEARS * 365.25:
-        middle = np.sort(known)[len(known) // 2]
-        farthest = known[np.argmax(np.abs(known - middle))]
+def check_span(cells: Cells, days: Days, strays: bool = False) -> None:
+    """Refuse a span beyond the limit and, with `strays`, a lone date that another year would put in line."""
+    known = np.sort(pd.unique(days[~np.isnat(days)].astype(np.int64))).astype("datetime64[D]")
+    if _span(known) > limits.MOST_YEARS * 365.25:
+        farthest = known[np.argmax(np.abs(known - known[len(known) // 2]))]
         raise cells.fault(
             days == farthest,
-            f"makes the dates run from {known.min()} to {known.max()}, beyond the limit of "
+            f"makes the dates run from {known[0]} to {known[-1]}, beyond the limit of "
             f"{limits.MOST_YEARS} years. Is its year mistyped?",
         )
+    if len(known) < _FEWEST_DATES_FOR_STRAYS:
+        return
+    for lone, rest in ((known[0], known[1:]), (known[-1], known[:-1])):
+        away = int(np.abs(rest - lone).min().astype(int))
+        if away < _STRAY_DAYS:
+            continue
+        in_other_years = lone + np.round(np.arange(-20, 21) * 365.25).astype(int)
+        if strays and ((in_other_years >= rest[0] - 8) & (in_other_years <= rest[-1] + 8)).any():
+            raise cells.fault(
+                days == lone,
+                f"is {away:,} days from every other date. Correct its year, or leave it out with "
+                f"{option('drop', 'COLUMN=VALUE')}.",
+            )
+        cells.sheet.notes.append(f"{lone} is {away:,} days from every other date. Is it mistyped?")
 
 
 def _span(days: Days) -> int:

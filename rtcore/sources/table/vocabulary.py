@@ -49,6 +49,7 @@ CUMULATIVE = word_set(
     "αθροιστικά σωρευτικά"
 )
 TOTAL = word_set("total totals totalcases tot sum subtotal gesamt summe insgesamt totale totaal σύνολο всего")
+PLAIN_CASES = word_set("cases case confirmed count of number fälle faelle casos cas casi κρούσματα")
 IMPORTED = word_set("imported imports import importados importiert εισαγόμενα")
 LOCAL = word_set("local locally domestic autochthonous εγχώρια")
 OTHER_MEASURE = word_set(
@@ -63,6 +64,7 @@ RATE = word_set(
 AVERAGE = word_set("average avg mean smoothed rolling moving ma7 7day 14day")
 
 NAME = word_set("name names label nombre nom nome όνομα")
+NUMBER = word_set("no nr num number")
 CODE = word_set("id code codes iso iso2 iso3 fips abbreviation abbr uid geoid ags nuts zip postcode κωδικός")
 # From the largest kind of place to the smallest.
 _PLACES = (
@@ -138,3 +140,8 @@ def place_level(name: str) -> int | None:
 
 def is_total(label: str) -> bool:
     return _TOTAL_LABEL.fullmatch(fold(label)) is not None
+
+
+def is_summary(label: str) -> bool:
+    """Whether a label heads a row worked out from the others."""
+    return is_total(label) or fold(label) in ("average", "mean", "median", "max", "min", "rows", "count")

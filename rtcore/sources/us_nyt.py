@@ -1,0 +1,30 @@
+"""The New York Times' running totals by US state, and their sum."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from rtcore.errors import InputError
+from rtcore.settings.dataset import Dataset
+from rtcore.sources.counts import Counts
+from rtcore.sources.table.formats import read_sheet
+from rtcore.sources.tidy import read_known_layout, sum_of_totals, to_table
+from rtcore.sources.us_states import NATION
+
+
+def parse(data: bytes, dataset: Dataset) -> Counts:
+    counts = read_known_layout(
+        read_sheet(data, dataset.read),
+        dataset.read,
+        date_column="date",
+        region_column=("state",),
+        count_column="cases",
+        counts="cumulative",
+        cadence="daily",
+    )
+    wide = counts.table.astype({"region": str}).pivot(index="date", columns="region", values="count")
+    # Every state has a row on every day since its first case, so a thin last day is a broken download.
+    if len(wide) > 1 and wide.iloc[-1].count() < wide.iloc[-2].count():
+        raise InputError(f"it is cut short: some states have no row for {wide.index[-1]:%Y-%m-%d}.")
+    wide = pd.concat([sum_of_totals(wide).rename(NATION.id), wide], axis="columns")
+    return replace(counts, table=to_table(wide), regions={NATION.id: NATION, **counts.regions})
