@@ -1,0 +1,1 @@
+"""Thin Prefect tasks, one module for each stage. The work itself is in `rtcore`."""

@@ -2,6 +2,7 @@
 
 import pandas as pd
 import pyarrow as pa
+import pyarrow.parquet as pq
 
 from rtcore.methods.base import RT_COLUMNS
 
@@ -135,3 +136,10 @@ def to_arrow(name: str, frame: pd.DataFrame) -> pa.Table:
     return pa.table(
         [pa.array(frame[field.name], from_pandas=True).cast(field.type) for field in schema], schema=schema
     )
+
+
+def parquet_bytes(name: str, frame: pd.DataFrame) -> bytes:
+    sink = pa.BufferOutputStream()
+    pq.write_table(to_arrow(name, frame), sink)
+    data: bytes = sink.getvalue().to_pybytes()
+    return data

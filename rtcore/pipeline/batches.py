@@ -18,6 +18,8 @@ from rtcore.settings.model import ModelSettings
 # A Prefect server records only some tens of tasks a second, so past this, regions share tasks.
 MOST_SINGLE_REGION_TASKS = 100
 _SHARED_BATCHES = 48
+_REGION_DAYS_IN_MEMORY = 2_500_000
+_REGION_DAYS_REFITTED = 200_000
 
 
 class Key(NamedTuple):
@@ -59,6 +61,16 @@ def make_batches(snapshots: Sequence[Snapshot]) -> list[Batch]:
         Batch(f"{members[0]}+{len(members) - 1}", {region: histories[region] for region in members})
         for _, _, members in sorted(loads, key=lambda entry: entry[1])
     ]
+
+
+def backfill_load(snapshot: Snapshot, settings: ModelSettings) -> float:
+    """The share of one group of dates that this date takes up.
+
+    Large groups share the most work, but are held in memory, and publish nothing until they are done.
+    """
+    region_days = sum(series.days for series in snapshot.series.values())
+    per_group = _REGION_DAYS_REFITTED if "renewal" in settings.methods else _REGION_DAYS_IN_MEMORY
+    return region_days * len(settings.methods) / per_group
 
 
 def swept_methods(settings: ModelSettings) -> list[str]:

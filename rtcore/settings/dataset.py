@@ -70,6 +70,10 @@ class Dataset(ModelSettings):
         title = self.title or self.name
         return f"{title} (simulated)" if self.simulated and "simulated" not in title.lower() else title
 
+    def model_settings(self) -> ModelSettings:
+        """Only what an estimator needs: a source's address may hold a password, and workers have no use for it."""
+        return ModelSettings(**{name: getattr(self, name) for name in ModelSettings.model_fields})
+
     def day_at(self, moment: dt.datetime) -> dt.date:
         """The date, where the dataset's cases are counted, at the given moment."""
         return moment.astimezone(ZoneInfo(self.time_zone)).date()

@@ -1,0 +1,103 @@
+"""`rtflow estimate`: one file, with no Prefect and no lake."""
+
+import datetime as dt
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from flows.cli.options import as_of_option, config_option, model_options
+from flows.cli.read_options import pop_read_settings, read_options
+from flows.cli.terminal import tell
+from rtcore.errors import InputError, SourceError
+
+if TYPE_CHECKING:
+    from rtcore.result import Result
+
+
+@click.command()
+@click.argument("file")
+@click.option("--dataset", metavar="NAME", help="Read FILE with this dataset's parser and settings.")
+@click.option("--out", type=click.Path(dir_okay=False, path_type=Path), help="Write a .csv or .parquet file.")
+@click.option(
+    "--report", type=click.Path(file_okay=False, path_type=Path), help="Write the report to this folder."
+)
+@click.option(
+    "--region", "regions", metavar="ID", multiple=True, help="Estimate only this region. Repeatable."
+)
+@as_of_option
+@model_options
+@config_option
+@read_options
+def estimate(
+    file: str,
+    dataset: str | None,
+    out: Path | None,
+    report: Path | None,
+    regions: tuple[str, ...],
+    as_of: dt.date | None,
+    config: str | None,
+    **options: Any,
+) -> None:
+    """Estimate Rt from one file.
+
+    FILE is a table of counts (CSV, xlsx, Parquet or JSON), a URL, or - for standard input. The estimates go to
+    standard output as CSV, unless --out or --report is given.
+    """
+    import hashlib
+
+    from rtcore.export import check_destination, write_estimates, write_report_folder
+    from rtcore.pipeline import compute
+    from rtcore.result import Basis, Provenance
+    from rtcore.settings.config import is_url, load_config
+    from rtcore.settings.dataset import Dataset
+    from rtcore.sources import parse
+    from rtcore.sources.fetch import fetch
+
+    check_destination(out, file)
+    own = Dataset(name="file", title="Cases" if file == "-" else Path(file.partition("?")[0]).name)
+    read = pop_read_settings(options)
+    settings = (load_config(config).dataset(dataset) if dataset else own).changed(read=read, **options)
+    try:
+        fetched = fetch(file)
+    except SourceError as error:
+        raise error if is_url(file) else InputError(str(error)) from None
+    assert fetched is not None
+    counts = parse(fetched.data, settings, fetched.address)
+    for note in counts.notes:
+        tell(note)
+
+    source = Provenance(fetched.address, hashlib.sha256(fetched.data).hexdigest(), Basis.GIVEN)
+    result = compute(counts, settings, as_of=as_of, regions=regions, source=source, for_drawing=bool(report))
+    _explain(result, repairs_listed=bool(report))
+    if out or not report:
+        write_estimates(result, out)
+    if out:
+        tell(f"Wrote {out}")
+    if report:
+        tell(f"Wrote {write_report_folder(result, report)}")
+
+
+def _explain(result: "Result", repairs_listed: bool) -> None:
+    from flows.cli.summary import reason_lines
+
+    if result.dataset.simulated:
+        tell("These counts are simulated.")
+    quality = result.tables["quality"].dropna(subset="date")
+    for kind, rows in quality.groupby("kind", sort=False):
+        first = rows.iloc[0]
+        more = f" ({len(rows) - 1:,} more like it)" if len(rows) > 1 else ""
+        tell(
+            f"{str(kind).replace('_', ' ').capitalize()}: {first['region']}, {first['date']:%F}. {first['detail']}{more}"
+        )
+    if quality["kind"].duplicated().any() and not repairs_listed:
+        tell("--report DIR lists every repair.")
+    standings = result.tables["standings"]
+    for method, assumed in result.assumptions.items():
+        tell(f"{method} assumed {assumed}.")
+        for line in reason_lines(standings[standings["method"] == method]):
+            tell(f"{method}: {line}")
+    if result.tables["estimates"]["provisional"].any():
+        tell("The newest estimates, marked `provisional`, will still change as reports arrive.")
+    for warning in result.warnings:
+        tell(f"Warning: {warning}")

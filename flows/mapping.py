@@ -1,0 +1,81 @@
+"""Map a task over regions, on this machine's threads or on Dask."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import Any, TypeVar
+
+from prefect import Task, unmapped
+from prefect.futures import PrefectFuture
+from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
+from prefect.utilities.annotations import quote
+
+from flows.progress import tick
+from rtcore.cores import one_blas_thread, usable_cores
+from rtcore.errors import InputError, RtflowError
+from rtcore.pipeline.batches import Batch, Key, RegionFailure
+
+T = TypeVar("T")
+Runner = TaskRunner[PrefectFuture[Any]]
+
+_DASK_CONNECT_SECONDS = 15
+
+
+@contextmanager
+def region_runner(dask: str | None) -> Iterator[Runner]:
+    """Only mapped tasks go through this runner. The rest stay in the flow's process, beside the lake."""
+    with ExitStack() as stack:
+        stack.enter_context(one_blas_thread())
+        runner = _dask_runner(dask, stack) if dask else ThreadPoolTaskRunner(max_workers=usable_cores())
+        yield stack.enter_context(runner)
+
+
+def map_regions(
+    runner: Runner, task: Task[..., dict[Key, T]], batches: Sequence[Batch], doing: str, **shared: Any
+) -> dict[Key, T]:
+    # Quoted, or Prefect would walk every array in search of futures.
+    parameters = {name: unmapped(quote(value)) for name, value in shared.items()}
+    futures = runner.map(task, {"batch": [quote(batch) for batch in batches], **parameters})
+    results: dict[Key, T] = {}
+    failures: list[Exception] = []
+    for done, (batch, future) in enumerate(zip(batches, futures, strict=True)):
+        tick(f"{doing}: {done} of {len(batches)}")
+        # A mapped task's failure does not fail its flow unless someone asks for the result.
+        try:
+            results |= future.result()
+        except (RegionFailure, RtflowError) as error:
+            failures.append(error)
+        except Exception as error:
+            failures.append(RegionFailure(f"The task of region {batch.label} was lost: {error!r}"))
+    if failures:
+        if len(failures) == 1 or isinstance(failures[0], RtflowError):
+            raise failures[0]
+        shown = " ".join(f"{failure}." for failure in failures[:3])
+        raise RegionFailure(f"{len(failures)} tasks failed. {shown}") from failures[0]
+    return results
+
+
+def _dask_runner(dask: str, stack: ExitStack) -> Any:
+    try:
+        from distributed import Client, LocalCluster
+        from prefect_dask import DaskTaskRunner
+    except ImportError:
+        raise InputError(
+            "--dask needs rtflow's `dask` extra: install `rtflow[dask]` from where you got rtflow."
+        ) from None
+
+    if dask == "local":
+        cluster = LocalCluster(  # type: ignore[no-untyped-call]
+            n_workers=usable_cores(),
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            silence_logs=logging.CRITICAL,
+        )
+        dask = stack.enter_context(cluster).scheduler_address
+    try:
+        with Client(dask, timeout=_DASK_CONNECT_SECONDS, set_as_default=False) as client:  # type: ignore[no-untyped-call]
+            client.wait_for_workers(1, timeout=4 * _DASK_CONNECT_SECONDS)
+    except (OSError, ValueError) as error:
+        raise RtflowError(f"No Dask scheduler with a worker answers at {dask}: {error}") from None
+    return DaskTaskRunner(address=dask)

@@ -1,0 +1,87 @@
+"""What a run was asked to do, checked before any work starts. Does not import Prefect."""
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from rtcore.dates import now
+from rtcore.errors import InputError
+from rtcore.lake.layout import Layout
+from rtcore.settings.config import is_url, load_config, located
+from rtcore.settings.dataset import Dataset
+
+DEFAULT_DATASETS = ("greece", "india", "us")
+_MOST_BACKFILL_DATES = 20 * 366
+# Somewhere on Earth it is already this much later than in UTC.
+_EARLIEST_TIME_ZONE = dt.timedelta(hours=14)
+
+
+@dataclass(frozen=True)
+class Request:
+    datasets: tuple[Dataset, ...]
+    lake: Path
+    mirror: str | None
+    source: str | None
+    force: bool
+    publish: bool
+    dask: str | None
+
+
+def make_request(
+    names: Sequence[str],
+    *,
+    lake: str | None = None,
+    mirror: str | None = None,
+    source: str | None = None,
+    config: str | None = None,
+    force: bool = False,
+    publish: bool = True,
+    dask: str | None = None,
+    **model: Any,
+) -> Request:
+    """`model` holds changes to each dataset's settings. A form leaves a field empty where code gives None."""
+    settings = load_config(config)
+    changes = {key: value for key, value in model.items() if value not in ("", [], ())}
+    datasets = tuple(
+        settings.dataset(name).changed(**changes) for name in dict.fromkeys(names or DEFAULT_DATASETS)
+    )
+    if source:
+        source = located(source, Path.cwd())
+        if len(datasets) > 1:
+            raise InputError("--source is one dataset's file: name that one dataset.")
+        if not is_url(source) and not Path(source).exists():
+            raise InputError(f"--source {source}: there is no such file.")
+    if dask and dask != "local" and ":" not in dask:
+        raise InputError(
+            f"--dask {dask}: give 'local', or a scheduler's address such as tcp://127.0.0.1:8786."
+        )
+    lake_path = settings.lake_path(lake)
+    if lake_path.exists() and not lake_path.is_dir():
+        raise InputError(f"--lake {lake_path}: it is a file, not a folder.")
+    Layout(lake_path).check_format()
+    return Request(
+        datasets, lake_path, settings.mirror_address(mirror), source or None, force, publish, dask or None
+    )
+
+
+def check_not_future(day: dt.date | None, option: str) -> None:
+    if day is not None and day > (now() + _EARLIEST_TIME_ZONE).date():
+        raise InputError(
+            f"{option} {day} is in the future: its result would hide every newer one until then."
+        )
+
+
+def backfill_dates(start: dt.date, end: dt.date, every: int) -> list[dt.date]:
+    check_not_future(end, "--end")
+    if end < start:
+        raise InputError(f"--end {end} is before --start {start}.")
+    if every < 1:
+        raise InputError(f"--every {every}: give a number of days, 1 or more.")
+    steps = range(0, (end - start).days + 1, every)
+    if len(steps) > _MOST_BACKFILL_DATES:
+        raise InputError(
+            f"{start} to {end} is {len(steps):,} dates, more than 20 years of them. Is a year mistyped?"
+        )
+    return [start + dt.timedelta(days=step) for step in steps]

@@ -1,0 +1,67 @@
+"""Which Prefect server a command talks to."""
+
+import os
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from importlib import import_module
+from pathlib import Path
+
+from flows.server.local import LocalServer, served_api, temporary_server
+from rtcore.errors import RtflowError
+
+_DRAIN_SECONDS = 30
+
+
+@contextmanager
+def prefect_server(lake: Path, flow_module: str) -> Iterator[None]:
+    """Use the configured server; else that of `rtflow serve` on this lake; else one of our own, for now.
+
+    `flow_module` is imported while that last one starts. Call this before anything else imports Prefect.
+    """
+    # The run's log goes to the UI. The terminal gets rtflow's own progress lines.
+    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "100")
+    from prefect.settings import get_current_settings
+
+    with ExitStack() as stack:
+        api = get_current_settings().api.url or served_api(lake)
+        own: LocalServer | None = None
+        if api is None:
+            own = stack.enter_context(temporary_server())
+            api = own.api
+        import_module(flow_module)
+        if own:
+            own.wait_until_ready()
+        stack.enter_context(talking_to(api))
+        _check_health(api)
+        yield
+
+
+@contextmanager
+def talking_to(api: str) -> Iterator[None]:
+    from prefect.events.worker import EventsWorker
+    from prefect.logging.handlers import APILogWorker
+    from prefect.settings import PREFECT_API_URL, temporary_settings
+
+    # The variable is for the processes that we start, and the setting for this one.
+    os.environ["PREFECT_API_URL"] = api
+    with temporary_settings({PREFECT_API_URL: api}):
+        try:
+            yield
+        finally:
+            # Task records and logs are sent in the background: they must arrive before the server can go.
+            for sender in (EventsWorker, APILogWorker):
+                sender.drain_all(timeout=_DRAIN_SECONDS, at_exit=False)
+
+
+def _check_health(api: str) -> None:
+    from prefect import get_client
+
+    from rtcore.sources.web import public_address
+
+    with get_client(sync_client=True) as client:
+        error = client.api_healthcheck()
+    if error:
+        raise RtflowError(
+            f"The Prefect server at {public_address(api)} does not answer ({error}). Start it, or unset "
+            "PREFECT_API_URL (in the environment or the Prefect profile) to let rtflow use a local one."
+        )

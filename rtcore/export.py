@@ -1,0 +1,58 @@
+"""A result written outside any lake."""
+
+import os
+import sys
+import uuid
+from pathlib import Path
+
+from rtcore.api import own_columns
+from rtcore.errors import InputError, RtflowError
+from rtcore.lake.schemas import parquet_bytes
+from rtcore.result import Result
+
+_ENDINGS = (".csv", ".parquet")
+
+
+def check_destination(out: Path | None, source: str) -> None:
+    """Before the work, not after it."""
+    if out is None:
+        return
+    if out.suffix.lower() not in _ENDINGS:
+        raise InputError(f"--out {out}: the name must end in {' or '.join(_ENDINGS)}.")
+    if out.exists() and Path(source).exists() and out.samefile(source):
+        raise InputError(f"--out {out} is the input file, which would be lost. Choose another name.")
+    if not out.parent.is_dir():
+        raise InputError(f"--out {out}: there is no folder {out.parent}.")
+
+
+def write_estimates(result: Result, out: Path | None) -> None:
+    """To standard output if `out` is None. Ids stay exactly as they are: this is for programs to read."""
+    table = own_columns(result)
+    if out is None:
+        table.to_csv(sys.stdout.buffer, index=False, lineterminator="\n", encoding="utf-8")
+        return
+    partial = out.with_name(f".{out.name}.{uuid.uuid4().hex[:8]}")
+    try:
+        if out.suffix.lower() == ".csv":
+            table.to_csv(partial, index=False, lineterminator="\n")
+        else:
+            partial.write_bytes(parquet_bytes("estimates", table))
+        partial.replace(out)
+    except OSError as error:
+        partial.unlink(missing_ok=True)
+        raise RtflowError(f"Cannot write {out}: {_cause(error)}.") from None
+
+
+def write_report_folder(result: Result, folder: Path) -> Path:
+    from rtcore.report.bundle import write_report
+
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        write_report(result, folder)
+    except OSError as error:
+        raise RtflowError(f"Cannot write the report to {folder}: {_cause(error)}.") from None
+    return folder / "report.html"
+
+
+def _cause(error: OSError) -> str:
+    return os.strerror(error.errno) if error.errno else str(error)

@@ -1,0 +1,57 @@
+"""Find published runs."""
+
+import datetime as dt
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from rtcore.errors import LakeError
+from rtcore.lake.layout import RT, Layout, Product
+from rtcore.lake.manifest import Manifest, read_manifest
+from rtcore.lake.schemas import to_frame
+
+
+@dataclass(frozen=True)
+class Run:
+    folder: Path
+
+    @cached_property
+    def manifest(self) -> Manifest:
+        return read_manifest(self.folder)
+
+    def table(self, name: str) -> pd.DataFrame:
+        return read_table(self.folder / f"{name}.parquet")
+
+
+def read_table(path: Path) -> pd.DataFrame:
+    try:
+        with pq.ParquetFile(path) as file:
+            return to_frame(file.read())
+    except (OSError, pa.ArrowException) as error:
+        raise LakeError(f"Cannot read {path}: {error}. `rtflow verify` checks the whole lake.") from None
+
+
+def published_run(layout: Layout, dataset: str, as_of: dt.date, product: Product = RT) -> Run | None:
+    """The run that the published file names."""
+    path = layout.published(product, dataset, as_of)
+    try:
+        # Opened once, by us: a reader that opened it twice could meet two versions of it.
+        with path.open("rb") as handle, pq.ParquetFile(handle) as file:
+            run_id = next(file.iter_batches(batch_size=1, columns=["run_id"]))["run_id"][0].as_py()
+    except FileNotFoundError:
+        return None
+    except (OSError, pa.ArrowException, StopIteration, KeyError) as error:
+        raise LakeError(f"{path} is damaged ({error}). Run that date again with --force.") from None
+    return Run(layout.run(dataset, as_of, run_id))
+
+
+def newest_run(
+    layout: Layout, dataset: str, product: Product = RT, until: dt.date = dt.date.max
+) -> Run | None:
+    """Newest by as-of date, whenever it was computed."""
+    dates = [day for day in layout.published_dates(product, dataset) if day <= until]
+    return published_run(layout, dataset, dates[-1], product) if dates else None

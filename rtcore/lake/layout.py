@@ -1,0 +1,101 @@
+"""Where everything in a lake is."""
+
+import datetime as dt
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+from rtcore.errors import LakeError
+
+FORMAT_VERSION = 1
+MANIFEST = "manifest.json"
+REPORT = "report.html"
+
+
+@dataclass(frozen=True)
+class Product:
+    """A kind of result. Each is published under a folder of its own, which then reads as one table."""
+
+    label: str
+    folder: str
+    table: str
+
+
+RT = Product("Rt", "published", "estimates")
+R0 = Product("R0", "published_r0", "r0")
+PRODUCTS = (RT, R0)
+
+
+@dataclass(frozen=True)
+class Layout:
+    root: Path
+
+    @property
+    def marker(self) -> Path:
+        return self.root / "lake.json"
+
+    @property
+    def index(self) -> Path:
+        return self.root / "index.html"
+
+    @property
+    def work(self) -> Path:
+        """Locks and files in transit. Nothing here is data."""
+        return self.root / ".work"
+
+    @property
+    def server_home(self) -> Path:
+        return self.root / ".prefect"
+
+    def raw(self, dataset: str) -> Path:
+        return self.root / "raw" / dataset
+
+    def run(self, dataset: str, as_of: dt.date, run_id: str) -> Path:
+        return self.root / "runs" / dataset / as_of.isoformat() / run_id
+
+    def revisions(self, dataset: str) -> Path:
+        return self.root / "revisions" / dataset
+
+    def published(self, product: Product, dataset: str, as_of: dt.date) -> Path:
+        return (
+            self.root / product.folder / f"dataset={dataset}" / f"as_of={as_of}" / f"{product.table}.parquet"
+        )
+
+    def published_datasets(self, product: Product) -> list[str]:
+        names = (
+            path.name.removeprefix("dataset=") for path in (self.root / product.folder).glob("dataset=*")
+        )
+        return sorted(name for name in names if self.published_dates(product, name))
+
+    def published_dates(self, product: Product, dataset: str) -> list[dt.date]:
+        files = (self.root / product.folder / f"dataset={dataset}").glob(
+            f"as_of=????-??-??/{product.table}.parquet"
+        )
+        return sorted(dt.date.fromisoformat(file.parent.name.removeprefix("as_of=")) for file in files)
+
+    def run_folders(self) -> list[Path]:
+        return sorted(path for path in self.root.glob("runs/*/????-??-??/*") if path.is_dir())
+
+    def raw_datasets(self) -> list[str]:
+        return sorted(path.name for path in self.root.glob("raw/*") if path.is_dir())
+
+    def check_format(self) -> None:
+        try:
+            version = int(json.loads(self.marker.read_bytes())["format_version"])
+        except (FileNotFoundError, NotADirectoryError):
+            return
+        except (OSError, ValueError, KeyError, TypeError) as error:
+            raise LakeError(f"{self.marker} is damaged ({error}): restore it from a backup.") from None
+        check_version(version, self.root)
+
+
+class NewerFormatError(LakeError):
+    """The lake was written by a later rtflow."""
+
+
+def check_version(version: int, where: Path) -> None:
+    if version > FORMAT_VERSION:
+        raise NewerFormatError(
+            f"{where} has lake format {version}, newer than the format {FORMAT_VERSION} that this rtflow knows. "
+            "Upgrade rtflow to use it."
+        )

@@ -1,0 +1,71 @@
+"""The record of one run."""
+
+import datetime as dt
+import json
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, Field
+
+from rtcore.errors import LakeError
+from rtcore.lake.layout import FORMAT_VERSION, MANIFEST, check_version
+from rtcore.result import Provenance
+from rtcore.version import code_hash, package_version
+
+
+class Coverage(BaseModel):
+    """How much history the source gave, up to the as-of date."""
+
+    first_date: dt.date
+    last_date: dt.date
+    reports: int
+
+
+class Outcome(BaseModel):
+    estimated: bool
+    reason: str | None = None
+
+
+class Manifest(BaseModel):
+    format_version: int = FORMAT_VERSION
+    package_version: str = Field(default_factory=package_version)
+    code_sha256: str = Field(default_factory=code_hash)
+    product: str
+    dataset: str
+    title: str
+    simulated: bool = False
+    credit: str = ""
+    licence: str = ""
+    as_of: dt.date
+    last_report: dt.date
+    run_id: str
+    created: dt.datetime = Field(default_factory=lambda: dt.datetime.now(dt.UTC))
+    trial: bool = False
+    flow_run: dict[str, str] = Field(default_factory=dict)
+    settings: dict[str, Any]
+    source: Provenance
+    coverage: Coverage | None = None
+    fingerprint: str = ""
+    """Equal for two runs that had the same input, settings and code."""
+    assumptions: dict[str, str] = Field(default_factory=dict)
+    warnings: list[str] = Field(default_factory=list)
+    regions: dict[str, dict[str, Outcome]] = Field(default_factory=dict)
+    """By region, then by method."""
+    files: dict[str, str] = Field(default_factory=dict)
+    """The SHA-256 of every other file in the run's folder."""
+
+    @property
+    def has_figures(self) -> bool:
+        return any(name.startswith("figures/") for name in self.files)
+
+
+def read_manifest(folder: Path) -> Manifest:
+    path = folder / MANIFEST
+    try:
+        values = json.loads(path.read_bytes())
+        check_version(int(values["format_version"]), path)
+        return Manifest.model_validate(values)
+    except FileNotFoundError:
+        raise LakeError(f"{path} is missing.") from None
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise LakeError(f"{path} is damaged: {str(error).splitlines()[0]}") from None

@@ -1,0 +1,61 @@
+"""`rtcore.Lake`: read what has been published."""
+
+import datetime as dt
+from pathlib import Path
+
+import pandas as pd
+
+from rtcore.dates import to_date
+from rtcore.errors import InputError, LakeError
+from rtcore.lake.catalog import published_run, read_table
+from rtcore.lake.layout import R0, RT, Layout
+from rtcore.lake.schemas import SCHEMAS
+from rtcore.settings.base import suggest
+
+
+class Lake:
+    """A lake on disk. Reading takes no locks, and is safe while runs are writing."""
+
+    def __init__(self, path: str | Path) -> None:
+        self._layout = Layout(Path(path).expanduser())
+        self._layout.check_format()
+
+    def __repr__(self) -> str:
+        return f"Lake({str(self._layout.root)!r})"
+
+    def read(self, table: str, dataset: str, as_of: dt.date | str | None = None) -> pd.DataFrame:
+        """A table of the result published as of that date, or of the newest one.
+
+        Raises:
+            InputError: There is no such table, or `as_of` is not a date.
+            LakeError: There is no such result, or it is damaged.
+        """
+        if table not in SCHEMAS:
+            raise InputError(f"There is no table '{table}'. {suggest(table, SCHEMAS)}")
+        if table == "revisions":
+            return self._revisions(dataset, as_of)
+        product = R0 if table.startswith(R0.table) else RT
+        dates = self._layout.published_dates(product, dataset)
+        if not dates:
+            others = self._layout.published_datasets(product)
+            hint = suggest(dataset, others) if others else "It holds none."
+            raise LakeError(
+                f"{self._layout.root} has no published {product.label} result for '{dataset}'. {hint}"
+            )
+        day = dates[-1] if as_of is None else to_date(as_of)
+        run = published_run(self._layout, dataset, day, product)
+        if run is None:
+            nearest = min(dates, key=lambda other: abs(other - day))
+            raise LakeError(f"'{dataset}' has no result as of {day}. The nearest is as of {nearest}.")
+        if f"{table}.parquet" not in run.manifest.files:
+            raise LakeError(f"The result in {run.folder} has no table '{table}'.")
+        return run.table(table)
+
+    def _revisions(self, dataset: str, as_of: dt.date | str | None) -> pd.DataFrame:
+        path = self._layout.revisions(dataset) / "revisions.parquet"
+        if not path.exists():
+            raise LakeError(f"'{dataset}' has no revisions table: `rtflow backfill` makes it.")
+        revisions = read_table(path)
+        if as_of is None:
+            return revisions
+        return revisions[revisions["as_of"] == pd.Timestamp(to_date(as_of))].reset_index(drop=True)

@@ -1,0 +1,34 @@
+"""What a lake holds."""
+
+import datetime as dt
+from dataclasses import dataclass
+from itertools import pairwise
+
+from rtcore.lake.catalog import Run, newest_run
+from rtcore.lake.layout import PRODUCTS, RT, Layout, Product
+
+
+@dataclass(frozen=True)
+class DatasetStatus:
+    product: Product
+    newest: Run
+    results: int
+    gaps: list[tuple[dt.date, dt.date]]
+    """The first and last day of each stretch with no result, between the oldest result and the newest."""
+
+
+def status(layout: Layout) -> list[DatasetStatus]:
+    found = []
+    for product in PRODUCTS:
+        for dataset in layout.published_datasets(product):
+            dates = layout.published_dates(product, dataset)
+            if newest := newest_run(layout, dataset, product):
+                found.append(
+                    DatasetStatus(product, newest, len(dates), _gaps(dates) if product is RT else [])
+                )
+    return found
+
+
+def _gaps(dates: list[dt.date]) -> list[tuple[dt.date, dt.date]]:
+    day = dt.timedelta(days=1)
+    return [(earlier + day, later - day) for earlier, later in pairwise(dates) if later - earlier > day]

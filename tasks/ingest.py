@@ -1,0 +1,19 @@
+"""Fetch and parse."""
+
+import datetime as dt
+
+from prefect import task
+from prefect.cache_policies import NO_CACHE
+
+from rtcore.ingest import Copies
+from rtcore.publishing import Inputs, inputs_as_of
+
+
+# No task retries: fetching retries by itself, because only it can tell a passing fault and honour Retry-After.
+@task(task_run_name="ingest-{copies.dataset.name}-{as_of}", cache_policy=NO_CACHE, persist_result=False)
+def ingest(copies: Copies, as_of: dt.date, look_for_news: bool) -> Inputs:
+    """The source's counts under the as-of rule."""
+    if look_for_news:
+        # A late run may use an older copy, but today's should still be kept for the runs to come.
+        copies.newest()
+    return inputs_as_of(copies.dataset, copies.as_of(as_of), as_of)
