@@ -41,6 +41,15 @@ def headline(view: View) -> str:
     )
 
 
+def caveat(view: View) -> str:
+    """Which method the answer rests on, and the fault of it that is most likely to mislead."""
+    faults = {
+        "systrom": ", which can swing with the day of the week where reporting does",
+        "cumulative": ", which describes the whole outbreak so far more than the present",
+    }
+    return f"The trends are those of the {view.headline} method{faults.get(view.headline, '')}."
+
+
 def pace_sentence(view: View, region: str) -> str:
     row = view.paced(region)
     if row is None:

@@ -47,6 +47,8 @@ def summary_markdown(result: Result, folder: Path | None) -> str:
     warnings = [one_line(warning, 1000) for warning in result.warnings[:_MOST_WARNINGS]]
     if left := len(result.warnings) - len(warnings):
         warnings.append(f"The report has {left:,} more.")
+    if disagreement := answer.disagreement(view):
+        warnings.append(disagreement)
     trends = [
         f"- **{words.TRENDS[trend]} ({len(rows):,}):** "
         + markdown_text(words.listed([row.name for row in rows], _MOST_NAMES))
@@ -56,9 +58,12 @@ def summary_markdown(result: Result, folder: Path | None) -> str:
         f"# {markdown_text(result.dataset.label)}: Rt as of {words.day(result.as_of)}",
         *(f"> **Warning.** {markdown_text(warning)}" for warning in warnings),
         f"**{answer.headline(view)}** {words.freshness(result.as_of, result.last_report)}",
-        *(f"**{markdown_text(row.name)}.** {markdown_text(row.verdict)}" for row in answer.totals(view)),
+        *(
+            f"**{markdown_text(row.name)}.** {markdown_text(' '.join(view.verdicts(row.region)))}"
+            for row in answer.totals(view)
+        ),
         "\n".join(trends) if len(view.regions) > 1 else "",
-        markdown_text(answer.disagreement(view)),
+        markdown_text(answer.caveat(view)),
         _overview(folder / "figures" / f"overview.{result.dataset.figure_format}") if folder else "",
         markdown_text(f"Method: {view.headline} ({result.assumptions[view.headline]})."),
         markdown_text(words.credit(result.dataset)),

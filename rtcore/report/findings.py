@@ -1,11 +1,15 @@
 """The `quality` table, cut down to what a page can hold."""
 
 import datetime as dt
-from collections import defaultdict
-from dataclasses import dataclass
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import islice
 
+import numpy as np
 import pandas as pd
 
+from rtcore.report.rows import date_of, day_numbers
 from rtcore.report.safety import one_line
 from rtcore.report.view import View
 from rtcore.series import Kind
@@ -44,45 +48,44 @@ class Group:
     newest: list[Entry]
 
 
-def by_kind(view: View) -> list[Group]:
-    """Each kind of finding that occurs, the gravest first, with its newest rows."""
-    quality = _newest_first(view)
-    if quality.empty:
-        return []
-    counts = quality["kind"].value_counts().to_dict()
-    entries = _entries(view, quality.groupby("kind", observed=True).head(MOST_OF_A_KIND), "kind")
-    kinds = [kind for kind in dict.fromkeys([*KIND_TITLES, *entries]) if kind in entries]
-    return [
-        Group(KIND_TITLES.get(kind, kind.replace("_", " ").capitalize()), counts[kind], entries[kind])
-        for kind in kinds
-    ]
+class Findings:
+    def __init__(self, view: View) -> None:
+        self._view = view
+        self._table = view.table("quality")
+        self._days = day_numbers(self._table["date"])
+        # A finding with no date concerns the whole series, so it comes before the newest.
+        self._order = np.argsort(-np.nan_to_num(self._days, nan=np.inf), kind="stable")
 
+    def by_kind(self) -> list[Group]:
+        """Each kind of finding that occurs, the gravest first, with its newest rows."""
+        groups = self._grouped("kind", None, MOST_OF_A_KIND)
+        return [
+            replace(groups[kind], title=KIND_TITLES.get(kind, kind.replace("_", " ").capitalize()))
+            for kind in dict.fromkeys([*KIND_TITLES, *groups])
+            if kind in groups
+        ]
 
-def by_region(view: View) -> dict[str, Group]:
-    """The newest findings of each region that is drawn."""
-    quality = _newest_first(view)
-    if quality.empty:
-        return {}
-    quality = quality[quality["region"].isin([row.region for row in view.drawn])]
-    counts = quality["region"].value_counts().to_dict()
-    entries = _entries(view, quality.groupby("region", observed=True).head(_MOST_OF_A_REGION), "region")
-    return {
-        region: Group(view.regions[region].name, counts[region], rows) for region, rows in entries.items()
-    }
+    def by_region(self) -> dict[str, Group]:
+        """The newest findings of each region that is drawn."""
+        return self._grouped("region", {row.region for row in self._view.drawn}, _MOST_OF_A_REGION)
 
+    def _grouped(self, column: str, wanted: set[str] | None, most: int) -> dict[str, Group]:
+        codes, keys = pd.factorize(self._table[column])
+        codes = codes[self._order]
+        members = {
+            key: self._order[codes == code]
+            for code, key in enumerate(keys.tolist())
+            if wanted is None or key in wanted
+        }
+        entries = self._entries([at for rows in members.values() for at in rows[:most].tolist()])
+        return {
+            key: Group(key, len(rows), list(islice(entries, min(most, len(rows)))))
+            for key, rows in members.items()
+        }
 
-def _newest_first(view: View) -> pd.DataFrame:
-    quality = view.table("quality")
-    if quality.empty:
-        return quality
-    return quality.sort_values("date", ascending=False, na_position="first", kind="stable")
-
-
-def _entries(view: View, rows: pd.DataFrame, key: str) -> dict[str, list[Entry]]:
-    entries = defaultdict(list)
-    columns = (rows[name].tolist() for name in (key, "region", "date", "detail"))
-    for group, region, date, detail in zip(*columns, strict=True):
-        standing = view.regions.get(region)
-        name = standing.name if standing else "All regions" if pd.isna(region) else one_line(region, 120)
-        entries[group].append(Entry(name, None if pd.isna(date) else date.date(), one_line(detail, 500)))
-    return entries
+    def _entries(self, places: list[int]) -> Iterator[Entry]:
+        regions, details = (self._table[name].iloc[places].tolist() for name in ("region", "detail"))
+        for region, day, detail in zip(regions, self._days[places].tolist(), details, strict=True):
+            standing = self._view.regions.get(region)
+            name = standing.name if standing else "All regions" if pd.isna(region) else one_line(region, 120)
+            yield Entry(name, None if math.isnan(day) else date_of(day), one_line(detail, 500))

@@ -1,13 +1,14 @@
 """report.html."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from rtcore.methods import method_named
-from rtcore.report import answer, findings, sparklines, words
+from rtcore.report import answer, sparklines, words
+from rtcore.report.findings import Findings
 from rtcore.report.html import render
-from rtcore.report.rows import date_of
 from rtcore.report.safety import file_stems
 from rtcore.report.view import View
 
@@ -45,20 +46,19 @@ class Download:
 
 
 def render_report(view: View, pictures: Pictures, downloads: Sequence[Download]) -> str:
-    paced = {region: row for region in view.regions if (row := view.paced(region))}
+    findings = Findings(view)
     return render(
         "report.html",
         view=view,
         result=view.result,
         dataset=view.dataset,
         answer=answer,
-        paced=paced,
         stems=file_stems(row.region for row in view.drawn),
         spark=sparklines,
         sparklines=sparklines.sparklines(view),
         periods=_periods(view),
-        findings_by_kind=findings.by_kind(view),
-        findings_by_region=findings.by_region(view),
+        findings_by_kind=findings.by_kind(),
+        findings_by_region=findings.by_region(),
         descriptions={name: method_named(name).description for name in view.methods},
         pictures=pictures.by_name,
         stand_ins=pictures.stand_ins,
@@ -67,20 +67,14 @@ def render_report(view: View, pictures: Pictures, downloads: Sequence[Download])
 
 
 def _periods(view: View) -> dict[str, list[tuple[str, str, str]]]:
-    """Each drawn region's named periods: the name, the dates, and the mean Rt with its interval."""
-    if view.table("periods").empty:
-        return {}
-    shown = {}
-    for standing in view.drawn:
-        rows = view.periods[view.headline, standing.region]
-        columns = (rows[name].tolist() for name in ("period", "start", "end", "rt", "low_90", "high_90"))
-        shown[standing.region] = [
-            (name, _span(start, end), words.mean_rt(rt, low, high))
-            for name, start, end, rt, low, high in zip(*columns, strict=True)
-        ]
+    """Each region's named periods: the name, the dates, and the mean Rt with its interval."""
+    table = view.table("periods")
+    shown = defaultdict(list)
+    if len(table):
+        columns = [table[name].tolist() for name in ("method", "region", "period", "rt", "low_90", "high_90")]
+        dates = [table[name].to_numpy("datetime64[D]").tolist() for name in ("start", "end")]
+        for method, region, name, rt, low, high, start, end in zip(*columns, *dates, strict=True):
+            if method == view.headline:
+                span = f"{words.day(start)} to {words.day(end)}"
+                shown[region].append((name, span, words.mean_rt(rt, low, high)))
     return shown
-
-
-def _span(start: float, end: float) -> str:
-    first = "" if math.isnan(start) else words.day(date_of(start)) + " "
-    return f"{first}to {words.day(date_of(end))}"

@@ -1,10 +1,11 @@
 """Each region's recent Rt as an SVG path, all on one scale so that they can be compared."""
 
+import datetime as dt
+
 import numpy as np
 import pandas as pd
 
 from rtcore.arrays import Floats
-from rtcore.report.rows import day_number, day_numbers
 from rtcore.report.view import View
 
 WEEKS = 8
@@ -18,25 +19,25 @@ _MOST_POINTS = 30_000
 def sparklines(view: View) -> dict[str, str]:
     """Path data by region, in a box `DAYS` wide and `HEIGHT` high with Rt = 1 across the middle."""
     estimates = view.table("estimates")
-    first = day_number(view.result.last_report) - DAYS + 1
-    recent = estimates.loc[estimates["date"] >= np.datetime64(first, "D"), ["method", "region", "date", "rt"]]
-    recent = recent[recent["method"] == view.headline]
-    x = day_numbers(recent["date"]).astype(int) - first
-    codes, regions = pd.factorize(recent["region"])
+    first = view.result.last_report - dt.timedelta(days=DAYS - 1)
+    x = (estimates["date"].to_numpy("datetime64[D]") - np.datetime64(first, "D")).astype(int)
+    at = np.flatnonzero((x >= 0) & (x < DAYS))
+    at = at[(estimates["method"].iloc[at] == view.headline).to_numpy()]
+    codes, regions = pd.factorize(estimates["region"].iloc[at])
     rt = np.full((len(regions), DAYS), np.nan)
-    rt[codes[x < DAYS], x[x < DAYS]] = recent["rt"].to_numpy()[x < DAYS]
+    rt[codes, x[at]] = estimates["rt"].to_numpy()[at]
     heights = np.round(HEIGHT / 2 * (1 - np.log(rt.clip(1 / HIGHEST_RT, HIGHEST_RT)) / np.log(HIGHEST_RT)))
     step = 1 if rt.size <= _MOST_POINTS else 3
-    return {region: _path(row, step) for region, row in zip(regions, heights, strict=True)}
+    return {region: _path(row, step) for region, row in zip(regions.tolist(), heights, strict=True)}
 
 
 def _path(heights: Floats, step: int) -> str:
     """Every `step`th day and both ends of each unbroken run; gaps stay gaps."""
     edges = np.flatnonzero(np.diff(np.isfinite(heights), prepend=False, append=False)).tolist()
-    values = heights.tolist()
+    values = np.nan_to_num(heights).astype(int).tolist()
     runs = []
     for start, stop in zip(edges[::2], edges[1::2], strict=True):
         days = [*range(start, stop - 1, step), stop - 1]
         # A line of no length shows a lone day as a dot.
-        runs.append("M" + " ".join(f"{x} {values[x]:.0f}" for x in days) + ("h0" if len(days) == 1 else ""))
+        runs.append("M" + " ".join(f"{x} {values[x]}" for x in days) + ("h0" if len(days) == 1 else ""))
     return "".join(runs)

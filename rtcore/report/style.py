@@ -16,13 +16,19 @@ BAND_90 = "#dde2e7"
 BAND_50 = "#bac3cc"
 BARS = "#c3ccd6"
 PROVISIONAL = "#fdf1c7"
-FORECAST = "#6d3fa3"
+FORECAST = "#00785f"
 REPAIR = "#b3306f"
 
 # For things that are only different, not ordered: after Okabe and Ito's palette.
 CATEGORIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#1c2530", "#8c6d31")
 # For the methods beside the first, which has the blue and the vermilion.
-OTHER_METHODS = ("#00866b", "#6d3fa3", "#b8860b", "#cc79a7")
+METHOD_COLOURS = {
+    "renewal": "#00785f",
+    "window": "#8a4fbf",
+    "cumulative": "#b8860b",
+    "cori": "#cc5a9a",
+    "systrom": "#6b4f1d",
+}
 
 TREND_COLOURS = {
     "growing": ABOVE,

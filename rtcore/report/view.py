@@ -14,6 +14,20 @@ from rtcore.result import Result
 
 _LARGEST_HIGHLIGHTED = 4
 _LONGEST_NAME = 120
+_READ = {
+    *(
+        "method",
+        "region",
+        "region_name",
+        "is_total",
+        "date",
+        "cases_last_7_days",
+        "control",
+        "trend",
+        "reason",
+    ),
+    *("rt", "low_90", "high_90", "p_growing", "growth_rate", "growth_rate_low_90", "growth_rate_high_90"),
+}
 _TREND_ORDER = {trend: place for place, trend in enumerate(words.TRENDS)}
 _DIRECTIONS = {"growing": 1, "likely_growing": 1, "likely_declining": -1, "declining": -1}
 
@@ -58,7 +72,7 @@ class Standing:
             return words.sentence(f"not estimated: {self.reason}" if self.reason else "not estimated")
         when = f" on {words.day(self.date)}" if self.date else ""
         return (
-            f"{words.TRENDS[self.trend]}: {words.rt_with_interval(self.rt, self.low_90, self.high_90)}{when}."
+            f"{words.TRENDS[self.trend]}, {words.rt_with_interval(self.rt, self.low_90, self.high_90)}{when}."
         )
 
 
@@ -78,8 +92,24 @@ class View:
     def table(self, name: str) -> pd.DataFrame:
         return self.result.tables.get(name, pd.DataFrame())
 
+    def standing(self, method: str, region: str) -> Standing | None:
+        return self._standings.get((method, region))
+
     def standings_of(self, region: str) -> list[Standing]:
-        return [row for method in self.methods if (row := self._standings.get((method, region)))]
+        return [row for method in self.methods if (row := self.standing(method, region))]
+
+    def verdicts(self, region: str) -> list[str]:
+        """A line for each method, since one alone can mislead."""
+        rows = self.standings_of(region)
+        if len({row.verdict for row in rows}) == 1 and not rows[0].is_estimated:
+            return [rows[0].verdict]
+        lines = []
+        for row in rows:
+            line = (
+                f"{row.method}: {row.verdict[0].lower()}{row.verdict[1:]}" if len(rows) > 1 else row.verdict
+            )
+            lines += [line, f"Infections: {row.pace}."] if row.pace else [line]
+        return lines
 
     def paced(self, region: str) -> Standing | None:
         """The region's first standing that has a doubling or halving time."""
@@ -137,7 +167,7 @@ class View:
 
 
 def _standings(table: pd.DataFrame) -> list[Standing]:
-    names = [str(name) for name in table.columns]
+    names = [str(name) for name in table.columns if name in _READ]
     standings = []
     for values in zip(*(table[name].tolist() for name in names), strict=True):
         row = dict(zip(names, values, strict=True))

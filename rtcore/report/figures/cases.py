@@ -76,7 +76,7 @@ class Cases:
             y_ticks=count_ticks(limits),
             title=span.title or f"Cases a {'week' if self.unit_days == 7 else 'day'}",
         )
-        panel.fill([_bars(reports, gap=0.1 if span.day_inches > 0.03 else 0)], style.BARS)
+        panel.fill([_bars(reports, gap=0.1 if span.is_roomy else 0)], style.BARS)
         panel.line(smoothed["date"], smoothed["height"], style.INK)
         repaired = span.cut({"date": self.repaired})["date"]
         panel.markers(repaired, np.full(len(repaired), limits[1] * 0.965), style.REPAIR, 4.5, "v")

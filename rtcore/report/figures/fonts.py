@@ -19,7 +19,7 @@ def font_for(text: str, size: float, bold: bool = False) -> FontProperties:
     fallbacks = sorted({family for letter in set(text) if (family := _family_with(letter))} - {_FAMILY})
     # A fallback may have no bold face, and matplotlib logs a complaint for each that it misses.
     weight = "bold" if bold and not fallbacks else "normal"
-    return FontProperties([_FAMILY, *fallbacks], "normal", "normal", weight, "normal", size)
+    return FontProperties(family=[_FAMILY, *fallbacks], style="normal", weight=weight, size=size)
 
 
 def can_draw(text: str) -> bool:
@@ -78,7 +78,7 @@ def _family_with(letter: str) -> str | None:
 
 @cache
 def _letters_of_main_font() -> frozenset[int]:
-    return frozenset(FT2Font(font_manager.findfont(FontProperties([_FAMILY]))).get_charmap())
+    return frozenset(FT2Font(font_manager.findfont(FontProperties(family=[_FAMILY]))).get_charmap())
 
 
 @cache

@@ -6,6 +6,7 @@ from pathlib import Path
 from rtcore.report.figures import captions
 from rtcore.report.figures.highlighted import highlighted_figure
 from rtcore.report.figures.overview import overview_figure
+from rtcore.report.figures.periods import periods_figure
 from rtcore.report.figures.posteriors import posteriors_figure
 from rtcore.report.figures.region import region_figure
 from rtcore.report.figures.revisions import revisions_figure
@@ -37,6 +38,7 @@ def sheets(view: View) -> Iterator[tuple[str, Sheet | None]]:
     yield "overview", overview_figure(view)
     yield "highlighted", highlighted_figure(view)
     yield "standings", standings_figure(view)
+    yield "periods", periods_figure(view)
     yield "sweep", sweep_figure(view)
     yield "revisions", revisions_figure(view)
     for region, stem in file_stems(row.region for row in view.drawn).items():

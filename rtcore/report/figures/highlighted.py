@@ -43,5 +43,5 @@ def highlighted_figure(view: View) -> Sheet | None:
         marks.shade_still_changing(panel, changing)
         for colour, rows in shown.items():
             marks.band(panel, rows, 50, colour, alpha=0.1)
-            panel.line(rows["date"], rows["rt"], colour, 1.6 if span.day_inches > 0.03 else 0.9)
+            panel.line(rows["date"], rows["rt"], colour, 1.6 if span.is_roomy else 0.9)
     return sheet

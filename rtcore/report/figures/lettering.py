@@ -4,6 +4,7 @@ Matplotlib lays out and rasterises each text letter by letter, every time. Most 
 next one's too, so their outlines are kept and filled instead.
 """
 
+import unicodedata
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
@@ -15,12 +16,16 @@ from matplotlib.colors import to_rgba
 from matplotlib.path import Path
 from matplotlib.textpath import TextToPath
 from matplotlib.transforms import Affine2D
+from numpy.typing import NDArray
 
+from rtcore.arrays import Floats
 from rtcore.report.figures import fonts
 
 Align = Literal["left", "center", "right"]
 _SHARE_TO_THE_LEFT = {"left": 0.0, "center": 0.5, "right": 1.0}
 _HALF_CAPITAL_EM = 0.36
+# From the last ink of a word to the start of the next.
+_SPACE_EM = 0.37
 
 
 class Label(NamedTuple):
@@ -74,8 +79,20 @@ class Lettering(Artist):
 
 @lru_cache(maxsize=512)
 def _outline(text: str, bold: bool) -> tuple[Path, float]:
-    """A text's outline and its width, in ems. `$` is a letter like any other."""
+    """A text's outline and its width, in ems."""
+    # Only the whole line tells in which order words that run from right to left should stand.
+    is_one_way = all(unicodedata.bidirectional(letter) not in ("R", "AL") for letter in text)
+    vertices, codes, x = [], [], 0.0
+    for word in text.split(" ") if is_one_way else [text]:
+        points, steps = _word(word, bold)
+        vertices.append(points + np.array([x, 0]))
+        codes.append(steps)
+        x += points[:, 0].max(initial=0) + _SPACE_EM
+    return Path(np.concatenate(vertices), np.concatenate(codes), readonly=True), x - _SPACE_EM
+
+
+@lru_cache(maxsize=2048)
+def _word(word: str, bold: bool) -> tuple[Floats, NDArray[np.uint8]]:
     converter = TextToPath()
-    points, codes = converter.get_text_path(fonts.font_for(text, 10, bold), text, ismath=False)
-    vertices = np.asarray(points, dtype=float).reshape(-1, 2) / converter.FONT_SCALE
-    return Path(vertices, codes, readonly=True), float(vertices[:, 0].max(initial=0))
+    points, codes = converter.get_text_path(fonts.font_for(word, 10, bold), word, ismath=False)
+    return np.asarray(points, dtype=float).reshape(-1, 2) / converter.FONT_SCALE, np.asarray(codes, np.uint8)

@@ -14,6 +14,7 @@ from rtcore.report.rows import Columns
 _DIVERGING = LinearSegmentedColormap.from_list("rt", [style.BELOW, style.NEAR, style.ABOVE])
 _FULL_COLOUR_AT = 0.15
 _USEFUL_WIDTH = 1.5
+_FEW_DAYS = 45
 
 
 def rt_colours(rt: Floats) -> Floats:
@@ -29,8 +30,15 @@ def rt_limits(series: Iterable[Columns]) -> Limits:
             continue
         rt, low, high = (rows[name][known] for name in ("rt", "low_90", "high_90"))
         firm = high - low <= max(_USEFUL_WIDTH, float(np.median(high - low)))
-        lows += [np.quantile(rt[firm], 0.01), np.quantile(low[firm], 0.1), low[-1]]
-        highs += [np.quantile(rt[firm], 0.99), np.quantile(high[firm], 0.9), min(high[-1], 1 + 1.5 * rt[-1])]
+        lows.append(low[-1])
+        highs.append(min(high[-1], 1 + 1.5 * rt[-1]))
+        if len(rt) <= _FEW_DAYS:
+            lows.append(low[firm].min())
+            highs.append(high[firm].max())
+        else:
+            least, usual, most = np.quantile(rt[firm], [0.01, 0.9, 0.995])
+            lows += [least, np.quantile(low[firm], 0.1)]
+            highs += [min(most, 1.7 * usual), np.quantile(high[firm], 0.9)]
     pad = 0.07 * (max(highs) - min(lows))
     bottom = min(lows) - pad
     return (float(bottom) if bottom > 0.25 else 0.0), float(max(highs) + pad)

@@ -1,4 +1,4 @@
-"""A rectangle of a sheet with scales of its own: what matplotlib's axes do here, at a fraction of the cost."""
+"""A rectangle of a sheet with scales of its own: matplotlib's axes, at a fraction of the cost."""
 
 from typing import Any, NamedTuple
 

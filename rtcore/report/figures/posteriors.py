@@ -16,7 +16,7 @@ from rtcore.report.rows import date_of, day_numbers
 from rtcore.report.view import View
 
 _CURVES = 14
-_SHADES = LinearSegmentedColormap.from_list("mass", [style.PAPER, "#8fbbdc", style.BELOW, "#082f4f"])
+_SHADES = LinearSegmentedColormap.from_list("mass", ["#ffffff00", "#8fbbdc", style.BELOW, "#082f4f"])
 
 
 def posteriors_figure(view: View, region: str) -> Sheet | None:
@@ -33,7 +33,7 @@ def posteriors_figure(view: View, region: str) -> Sheet | None:
     if not len(known):
         return None
     newest = known[-_CURVES:]
-    colours = [*(to_hex(_SHADES(shade)) for shade in np.linspace(0.2, 0.75, len(newest) - 1)), style.ABOVE]
+    colours = [*(to_hex(_SHADES(shade)) for shade in np.linspace(0.25, 0.75, len(newest) - 1)), style.ABOVE]
     named = sorted({0, len(newest) // 2, len(newest) - 1})
     sheet = Sheet(
         captions.titled(view, f"{captions.region_label(view, region)}: Rt's posterior, day by day"),

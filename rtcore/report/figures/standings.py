@@ -109,4 +109,6 @@ def _draw_rows(panel: Panel, rows: list[Standing], colours: dict[str, str]) -> N
         panel.fill(stripes, tint, zorder=0.5)
     for shade, control in dict.fromkeys(zip(shades, controls, strict=True)):
         alike = (shades == shade) & (controls == control)
-        panel.markers(rt[alike], places[alike], shade, 6, _CONTROL_LOOKS[control][1])
+        panel.markers(
+            rt[alike], places[alike], shade, 6 if control == "uncertain" else 8, _CONTROL_LOOKS[control][1]
+        )

@@ -29,7 +29,7 @@ def sweep_figure(view: View) -> Sheet | None:
         subtitles=[
             "Sigma is how far Rt may move in a day. A higher log-likelihood means a better fit to the counts."
         ],
-        keys=[Key("Chosen", style.ABOVE, "o")],
+        keys=[Key("Best fit", style.ABOVE, "o")],
         notes=captions.provenance(view, list(sweeps)),
     )
     drawn = [row.region for row in view.drawn]

@@ -34,6 +34,11 @@ class Span:
     def day_inches(self) -> float:
         return self.width / (self.limits[1] - self.limits[0])
 
+    @property
+    def is_roomy(self) -> bool:
+        """Whether single days can be told apart."""
+        return self.day_inches > 0.03
+
     def box(self, top: float, height: float) -> Box:
         return Box(self.left, top, self.width, height)
 
