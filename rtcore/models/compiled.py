@@ -7,6 +7,8 @@ import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
 
 def compiled(function: Function) -> Function:
     """Compile on first use, to code that releases the GIL and divides by zero as NumPy does.
@@ -14,18 +16,18 @@ def compiled(function: Function) -> Function:
     The code is cached beside the source or, failing that, in the user's cache folder. Numba checks only the
     caller's own file for changes, so compiled functions that call each other belong in one module.
     """
-    return _compile(function)
-
-
-def compiled_sums(function: Function) -> Function:
-    """As `compiled`, but free to reorder additions, which lets sums use vector instructions."""
-    return _compile(function, fastmath={"reassoc", "contract"})
-
-
-def _compile(function: Function, **options: Any) -> Function:
-    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:
         # No folder is writable, so each process compiles for itself.
-        return cast(Function, numba.njit(**options)(function))
+        return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+def compiled_part(function: Function) -> Function:
+    """For a function that only compiled code calls, and that allocates nothing.
+
+    It compiles sooner, with no Python entry point and no reference counts, and may reorder additions, which
+    lets sums use vector instructions.
+    """
+    options = _OPTIONS | {"no_cpython_wrapper": True, "_nrt": False, "fastmath": {"reassoc", "contract"}}
+    return cast(Function, numba.njit(**options)(function))

@@ -63,5 +63,8 @@ def interval(mass, level):
 
 def summary(mass):
     """rt, the ends of the 50, 90 and 95% intervals, and p_growing."""
-    ends = [end for level in (0.5, 0.9, 0.95) for end in interval(mass, level)]
-    return [GRID[mass.argmax()], *ends, mass[101:].sum()]
+    values = [GRID[mass.argmax()]]
+    for level in (0.5, 0.9, 0.95):
+        low, high = interval(mass, level)
+        values += [min(low, *values), max(high, *values)]
+    return [*values, mass[101:].sum()]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import gammaln, xlogy
+from scipy.special import xlogy
 
 from rtcore.arrays import Bools, Floats
 
@@ -27,14 +27,13 @@ class Model:
         density: Floats = xlogy(self.prior_shape - 1, GRID) - GRID
         return density - float(np.logaddexp.reduce(density))
 
-    def log_likelihoods(self, before: Floats, after: Floats) -> tuple[Floats, Floats]:
-        """A row over the grid for each pair of counts, peaking at 0, and the height of each row's peak."""
+    def log_likelihoods(self, before: Floats, after: Floats) -> Floats:
+        """A row over the grid for each pair of counts, peaking at 0."""
         growth = (GRID - 1) / self.serial_interval
         rows = np.multiply.outer(after, growth)
         rows -= np.multiply.outer(before, np.exp(growth))
-        peaks = rows.max(axis=1)
-        rows -= peaks[:, None]
-        return rows, peaks + xlogy(after, before) - gammaln(after + 1)
+        rows -= rows.max(axis=1, keepdims=True)
+        return rows
 
 
 def informative(counts: Floats) -> Bools:

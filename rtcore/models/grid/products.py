@@ -20,7 +20,7 @@ def posteriors(steps: Steps, model: Model, window_days: int | None) -> Floats:
         used = informative(counts)
         before.append(_trailing_sums(np.where(used, np.roll(counts, 1), 0), window_days))
         after.append(_trailing_sums(np.where(used, counts, 0), window_days))
-    mass, _ = model.log_likelihoods(steps.flatten(before), steps.flatten(after))
+    mass = model.log_likelihoods(steps.flatten(before), steps.flatten(after))
     if model.prior_shape is not None:
         # The prior stands in for the start day's likelihood, and leaves the window with that day.
         mass[steps.days < (window_days or np.inf)] += model.log_prior()

@@ -1,268 +1,315 @@
 """The compiled loop of Systrom's filter. docs/fast-filter.md explains why it is exact.
 
-A day is computed at a tier, which drops whatever lies more than its depth, in logs, below the peak. The last
-tier works in logs and drops nothing. After each update, `_audit` asks whether the news has made any dropped
-tail matter, and if so the days concerned are computed again, deeper.
+A day is computed at a tier, which drops whatever lies too far below the peak. After each update, `_audit`
+asks whether the news has made a dropped tail matter, and if so the days concerned are computed again, deeper.
+
+Hot loops use unsigned indices: the check for negative ones would stop them being vectorised.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from rtcore.arrays import Floats, Ints
-from rtcore.models.compiled import compiled, compiled_sums
+from rtcore.models.compiled import compiled, compiled_part
 from rtcore.models.grid.blur import Blur
+from rtcore.models.grid.points import Points
+from rtcore.models.grid.state import DEPTHS, IN_LOGS, LAYOUTS, NO_UPDATE, Column, Likelihoods, Trail
 
-DEPTHS = (50.0, 120.0, 260.0)
-IN_LOGS = len(DEPTHS)
-NO_UPDATE = -1
-_NEVER = 1 << 62
-# What is kept reaches this far beyond the likeliest path, in square roots of depth: six standard deviations.
-_MARGIN = 4.3
+ROW, COARSE_SET, TIER, LAYOUT, START, STOP, MODE, SAFE_MODES, SAFE_FLANKS, RAISED_ON = map(int, Column)
+
+# How far beyond a path the kept part must reach, in square roots of depth: 4.3 is six standard deviations.
+_MODE_MARGIN = 4.3
+_FLANK_MARGIN = 0.5
+_FLANK_DEPTH = 16.0
 _NEGLIGIBLE = 25.0
 _SMALLEST_EVIDENCE = 1e-200
 
 
-class Likelihoods(NamedTuple):
-    """A row for each distinct pair of counts, peaking at 1."""
-
-    values: Floats
-    logs: Floats
-    bounds: Ints
-    """For each row and tier, the cells within its depth, as start and stop."""
-
-
-class Trail(NamedTuple):
-    """Every day of the series being filtered. Day 0 holds the first prior, in logs."""
-
-    mass: Floats
-    """The posterior times `total`; defined only between the day's `bounds`."""
-    logs: Floats
-    """The log posterior, on days computed in logs."""
-    total: Floats
-    bounds: Ints
-    mode: Ints
-    row: Ints
-    tier: Ints
-    raised_on: Ints
-    """For each day and tier, the day whose news first called for it."""
-    audited: Ints
-    """The lowest and highest cells from which the path back is known to be safe."""
-    cells: Floats
-    nodes: Floats
-    """Working space, like `cells`."""
-
-
 @compiled
 def run(
-    days: Ints, rows: Ints, table: Likelihoods, blur: Blur, trail: Trail, evidence: Floats, kept: Floats
+    plan: Ints, points: Points, table: Likelihoods, blur: Blur, trail: Trail, evidence: Floats, kept: Floats
 ) -> None:
-    """Fill in each step's log evidence, less its likelihood's peak, and its posterior if `kept` has rows."""
-    newest = 0
-    for step in range(len(days)):
-        today = days[step]
-        evidence[step] = 0.0
-        if today > 0:
-            stale = _forget(trail.tier, trail.raised_on, today) if today <= newest else today
-            trail.row[today] = rows[step]
-            trail.tier[today] = 0 if blur.spacing else IN_LOGS
-            for tier in range(IN_LOGS + 1):
-                trail.raised_on[today, tier] = today if tier <= trail.tier[today] else _NEVER
-            while stale <= today:
-                if trail.tier[stale] == IN_LOGS:
-                    evidence[step] = _advance_in_logs(stale, table, blur, trail)
-                else:
-                    evidence[step] = _advance(stale, table, blur, trail)
-                if evidence[step] == -math.inf:
-                    _deepen(trail.tier, trail.raised_on, stale, trail.tier[stale] + 1, today)
-                elif stale == today and rows[step] != NO_UPDATE and blur.spacing:
-                    stale = _audit(today, table, blur.sd, trail)
-                else:
-                    stale += 1
+    """Take the steps in `plan`, each a day, its row of `table` and the coarsest set of points it may use.
+
+    Fills in each step's log evidence, less its likelihood's peak, and its posterior if `kept` has rows.
+    """
+    facts, newest = trail.facts, 0
+    for step in range(len(plan)):
+        today = plan[step, 0]
+        stale = _forget(facts, today) if today <= newest else today
         newest = today
+        if today > 0:
+            facts[today, ROW], facts[today, COARSE_SET] = plan[step, 1], plan[step, 2]
+            facts[today, TIER] = 0 if len(blur.nodes) else IN_LOGS
+            facts[today, RAISED_ON + facts[today, TIER]] = 0
+        while 0 < stale <= today:
+            if facts[stale, TIER] == IN_LOGS:
+                evidence[step] = _advance_in_logs(stale, points.at, table, blur, trail)
+            else:
+                evidence[step] = _advance(stale, points, table, blur, trail)
+            if evidence[step] == -math.inf:
+                _deepen(facts, stale, today)
+            elif stale == today and facts[today, ROW] != NO_UPDATE and len(blur.nodes):
+                stale = _audit(today, points.at, table, blur.sd, trail)
+            else:
+                stale += 1
         if len(kept):
-            for cell in range(trail.bounds[today, 0], trail.bounds[today, 1]):
-                kept[step, cell] = trail.mass[today, cell] / trail.total[today]
+            for cell in range(facts[today, START], facts[today, STOP]):
+                mass = trail.mass[today, cell]
+                kept[step, cell] = (
+                    math.exp(mass) if facts[today, TIER] == IN_LOGS else mass / trail.total[today]
+                )
 
 
-@compiled
-def _deepen(tiers: Ints, raised_on: Ints, day: int, tier: int, today: int) -> None:
-    while tiers[day] < tier:
-        tiers[day] += 1
-        raised_on[day, tiers[day]] = today
+@compiled_part
+def _deepen(facts: Ints, day: int, today: int) -> None:
+    facts[day, TIER] += 1
+    facts[day, RAISED_ON + facts[day, TIER]] = today
 
 
-@compiled
-def _forget(tiers: Ints, raised_on: Ints, today: int) -> int:
+@compiled_part
+def _forget(facts: Ints, today: int) -> int:
     """Undo the deepening that another series' later days called for. Returns the first day to recompute."""
     stale = today
     for day in range(today - 1, 0, -1):
-        while raised_on[day, tiers[day]] >= today:
-            raised_on[day, tiers[day]] = _NEVER
-            tiers[day] -= 1
+        while facts[day, RAISED_ON + facts[day, TIER]] >= today:
+            facts[day, TIER] -= 1
             stale = day
     return stale
 
 
-@compiled_sums
-def _advance(day: int, table: Likelihoods, blur: Blur, trail: Trail) -> float:
+@compiled_part
+def _log_likelihood(table: Likelihoods, row: int, point: int) -> float:
+    if row == NO_UPDATE:
+        return 0.0
+    return float(
+        table.after[row] * table.growth[point] - table.before[row] * table.ratio[point] - table.peak[row]
+    )
+
+
+@compiled_part
+def _fill(table: Likelihoods, row: int, layout: int, start: int, stop: int) -> None:
+    depth = LAYOUTS[layout][1]
+    while start < stop - 1 and _log_likelihood(table, row, start) < -depth:
+        start += 1
+    while start < stop - 1 and _log_likelihood(table, row, stop - 1) < -depth:
+        stop -= 1
+    for point in range(start, stop):
+        table.values[row, point] = math.exp(_log_likelihood(table, row, point))
+    table.bounds[row, layout, 0], table.bounds[row, layout, 1] = start, stop
+
+
+@compiled_part
+def _advance(day: int, points: Points, table: Likelihoods, blur: Blur, trail: Trail) -> float:
     """Blur and update within the day's depth. Returns the log evidence: minus infinity if nothing is left."""
-    tier, row, half, mass = trail.tier[day], trail.row[day], blur.half, trail.mass[day]
-    reach = int(blur.sd * math.sqrt(DEPTHS[tier])) + 1
-    was_start, was_stop = trail.bounds[day - 1, 0], trail.bounds[day - 1, 1]
-    start, stop = max(was_start - 2 * reach, 0), min(was_stop + 2 * reach, len(mass))
+    facts, mass, source = trail.facts, trail.mass[day], trail.spare[0]
+    tier, row = facts[day, TIER], facts[day, ROW]
+    point_set = facts[day, COARSE_SET] if tier == 0 else 0
+    layout = IN_LOGS - 1 + point_set if point_set else tier
+    start, stop = points.starts[point_set], points.starts[point_set + 1]
     if row != NO_UPDATE:
-        start, stop = max(start, table.bounds[row, tier, 0]), min(stop, table.bounds[row, tier, 1])
+        if table.bounds[row, layout, 1] == 0:
+            _fill(table, row, layout, start, stop)
+        start, stop = table.bounds[row, layout, 0], table.bounds[row, layout, 1]
 
-    # Unsigned indices spare the check for negative ones, which would stop these loops being vectorised.
-    source, before, scale, share = trail.cells, trail.mass[day - 1], blur.scale, 1 / trail.total[day - 1]
-    for cell in range(np.uint64(was_start), np.uint64(was_stop)):
-        source[cell] = before[cell] * scale[cell] * share
-    for cell in range(np.uint64(start), np.uint64(stop)):
-        mass[cell] = 0.0
-    first = max(max(was_start, start) - reach + blur.overhang, 0) // blur.spacing
-    last = min((min(was_stop, stop) + reach + blur.overhang) // blur.spacing, blur.nodes - 1)
-    for node in range(first, last + 1):
-        at = node * blur.spacing - blur.overhang
-        shift = np.uint64(len(half) // 2 - at)
-        gathered = 0.0
-        for cell in range(
-            np.uint64(max(at - reach, was_start)), np.uint64(max(min(at + reach, was_stop), 0))
-        ):
-            gathered += source[cell] * half[cell + shift]
-        for cell in range(np.uint64(max(at - reach, start)), np.uint64(max(min(at + reach, stop), 0))):
-            mass[cell] += gathered * half[cell + shift]
+    before, was_start, was_stop = trail.mass[day - 1], facts[day - 1, START], facts[day - 1, STOP]
+    if facts[day - 1, TIER] == IN_LOGS:
+        for cell in range(was_start, was_stop):
+            source[cell] = math.exp(before[cell]) * blur.scale[cell]
+    else:
+        share = 1 / trail.total[day - 1]
+        for point in range(np.uint64(was_start), np.uint64(was_stop)):
+            source[point] = before[point] * blur.scale[point] * share
+    for point in range(np.uint64(start), np.uint64(stop)):
+        mass[point] = 0.0
+    into = blur.links[facts[day - 1, LAYOUT] if facts[day - 1, LAYOUT] >= IN_LOGS else tier]
+    _blur(source, was_start, was_stop, into, mass, start, stop, blur.links[layout], blur.half)
 
+    total = 0.0
     if row != NO_UPDATE:
         likelihood = table.values[row]
-        for cell in range(np.uint64(start), np.uint64(stop)):
-            mass[cell] *= likelihood[cell]
-    total = 0.0
-    for cell in range(np.uint64(start), np.uint64(stop)):
-        total += mass[cell]
+        for point in range(np.uint64(start), np.uint64(stop)):
+            mass[point] *= likelihood[point]
+    for point in range(np.uint64(start), np.uint64(stop)):
+        total += mass[point] * points.weights[point]
     if total < _SMALLEST_EVIDENCE:
         return -math.inf
-    _record(day, start, stop, total, DEPTHS[tier], trail)
-    return math.log(total)
-
-
-@compiled
-def _advance_in_logs(day: int, table: Likelihoods, blur: Blur, trail: Trail) -> float:
-    """Blur and update over the whole grid. Returns the log evidence."""
-    logs, source, row, variance = trail.logs[day], trail.cells, trail.row[day], blur.sd**2
-    start, stop = trail.bounds[day - 1, 0], trail.bounds[day - 1, 1]
-    if trail.tier[day - 1] == IN_LOGS:
-        start, stop = 0, len(logs)
-    for cell in range(start, stop):
-        if trail.tier[day - 1] == IN_LOGS:
-            source[cell] = trail.logs[day - 1, cell] + math.log(blur.scale[cell])
-        else:
-            source[cell] = math.log(trail.mass[day - 1, cell] / trail.total[day - 1] * blur.scale[cell])
-    if blur.spacing:
-        nodes, at, apart = trail.nodes[: blur.nodes], float(-blur.overhang), float(blur.spacing)
-        _blur_logs(source[start:stop], float(start), 1.0, nodes, at, apart, variance / 2)
-        _blur_logs(nodes, at, apart, logs, 0.0, 1.0, variance / 2)
-    else:
-        _blur_logs(source[start:stop], float(start), 1.0, logs, 0.0, 1.0, variance)
-
-    peak, total = -math.inf, 0.0
-    for cell in range(len(logs)):
-        if row != NO_UPDATE:
-            logs[cell] += table.logs[row, cell]
-        peak = max(peak, logs[cell])
-    for cell in range(len(logs)):
-        trail.mass[day, cell] = math.exp(logs[cell] - peak) if logs[cell] - peak > -2 * DEPTHS[-1] else 0.0
-        total += trail.mass[day, cell]
-    evidence = peak + math.log(total)
-    for cell in range(len(logs)):
-        logs[cell] -= evidence
-    _record(day, np.int64(0), len(logs), total, DEPTHS[-1], trail)
-    return evidence
-
-
-@compiled
-def _blur_logs(
-    source: Floats, source_at: float, source_step: float, out: Floats, at: float, step: float, variance: float
-) -> None:
-    """Each sum's terms rise to one peak and fall away, so only those near the peak are added."""
-    top, curve = 0, -0.5 / variance
-    for index in range(len(out)):
-        offset = source_at - at - index * step
-        peak = source[top] + curve * (offset + top * source_step) ** 2
-        while top + 1 < len(source):
-            term = source[top + 1] + curve * (offset + (top + 1) * source_step) ** 2
-            if term < peak:
-                break
-            top, peak = top + 1, term
-        total = 1.0
-        for direction in (-1, 1):
-            other = top + direction
-            while 0 <= other < len(source):
-                term = source[other] + curve * (offset + other * source_step) ** 2 - peak
-                if term < -_NEGLIGIBLE:
-                    break
-                total += math.exp(term)
-                other += direction
-        out[index] = peak + math.log(total)
-
-
-@compiled
-def _record(day: int, start: int, stop: int, total: float, depth: float, trail: Trail) -> None:
-    """Trim the day's posterior to its depth and find its mode."""
-    mass = trail.mass[day]
-    floor = total * math.exp(-depth) / (stop - start)
+    floor = total * math.exp(-DEPTHS[tier]) / len(mass)
     while mass[start] <= floor:
         start += 1
     while mass[stop - 1] <= floor:
         stop -= 1
-    trail.bounds[day, 0], trail.bounds[day, 1], trail.total[day] = start, stop, total
-    trail.audited[day, 0], trail.audited[day, 1] = len(mass), -1
+    trail.total[day] = total
+    _record(facts[day], mass, layout, start, stop)
+    return math.log(total)
+
+
+@compiled_part
+def _blur(
+    source: Floats,
+    since: int,
+    until: int,
+    into: Ints,
+    out: Floats,
+    start: int,
+    stop: int,
+    onto: Ints,
+    half: Floats,
+) -> None:
+    """Gather `source[since:until]` into each node, and spread the node onto `out[start:stop]`."""
+    for node in range(len(into)):
+        if into[node, 1] <= since or onto[node, 1] <= start:
+            continue
+        if into[node, 0] >= until or onto[node, 0] >= stop:
+            break
+        gathered, shift = 0.0, np.uint64(into[node, 2])
+        for point in range(np.uint64(max(into[node, 0], since)), np.uint64(min(into[node, 1], until))):
+            gathered += source[point] * half[point + shift]
+        shift = np.uint64(onto[node, 2])
+        for point in range(np.uint64(max(onto[node, 0], start)), np.uint64(min(onto[node, 1], stop))):
+            out[point] += gathered * half[point + shift]
+
+
+@compiled_part
+def _advance_in_logs(day: int, at: Floats, table: Likelihoods, blur: Blur, trail: Trail) -> float:
+    """Blur and update over the whole grid, dropping nothing. Returns the log evidence."""
+    facts, source, cells = trail.facts, trail.spare[0], trail.facts[0, STOP]
+    logs, start, stop = trail.mass[day], facts[day - 1, START], facts[day - 1, STOP]
+    for point in range(start, stop):
+        source[point] = _log_mass(trail, day - 1, point) + math.log(blur.scale[point])
+    variance = blur.sd * blur.sd
+    if len(blur.nodes):
+        variance /= 2
+        _blur_logs(source, at, start, stop, trail.spare[1], blur.nodes, len(blur.nodes), variance)
+        source, start, stop = trail.spare[1], 0, len(blur.nodes)
+    _blur_logs(source, blur.nodes if len(blur.nodes) else at, start, stop, logs, at, cells, variance)
+
+    peak, total = -math.inf, 0.0
+    for cell in range(cells):
+        logs[cell] += _log_likelihood(table, facts[day, ROW], cell)
+        peak = max(peak, logs[cell])
+    for cell in range(cells):
+        if logs[cell] > peak - DEPTHS[0]:
+            total += math.exp(logs[cell] - peak)
+    evidence = peak + math.log(total)
+    for cell in range(cells):
+        logs[cell] -= evidence
+    _record(facts[day], logs, facts[0, LAYOUT], facts[0, START], cells)
+    return evidence
+
+
+@compiled_part
+def _blur_logs(
+    source: Floats,
+    source_at: Floats,
+    start: int,
+    stop: int,
+    out: Floats,
+    at: Floats,
+    size: int,
+    variance: float,
+) -> None:
+    """Each sum's terms rise to one peak and fall away, so only those near the peak are added."""
+    top, curve = start, -0.5 / variance
+    for index in range(size):
+        peak = -math.inf
+        for other in range(top, stop):
+            distance = source_at[other] - at[index]
+            term = source[other] + curve * distance * distance
+            if term < peak:
+                break
+            top, peak = other, term
+        total, other, direction = 1.0, top + 1, 1
+        while True:
+            term = -math.inf
+            if start <= other < stop:
+                distance = source_at[other] - at[index]
+                term = source[other] + curve * distance * distance - peak
+            if term > -_NEGLIGIBLE:
+                total += math.exp(term)
+                other += direction
+            elif direction > 0:
+                other, direction = top - 1, -1
+            else:
+                break
+        out[index] = peak + math.log(total)
+
+
+@compiled_part
+def _log_mass(trail: Trail, day: int, point: int) -> float:
+    mass = float(trail.mass[day, point])
+    return mass if trail.facts[day, TIER] == IN_LOGS else math.log(mass / trail.total[day])
+
+
+@compiled_part
+def _record(facts: Ints, mass: Floats, layout: int, start: int, stop: int) -> None:
     low, high = start, stop - 1
     while low < high:
-        middle = (low + high) // 2
+        middle = (low + high) >> 1
         low, high = (middle + 1, high) if mass[middle + 1] > mass[middle] else (low, middle)
-    trail.mode[day] = low
+    facts[LAYOUT], facts[START], facts[STOP], facts[MODE] = layout, start, stop, low
+    for safe in (SAFE_MODES, SAFE_FLANKS):
+        facts[safe], facts[safe + 1] = stop, -1
 
 
-@compiled
-def _audit(today: int, table: Likelihoods, sd: float, trail: Trail) -> int:
-    """Follow the likeliest path back from today's mode, deepening the days that kept too little around it.
+@compiled_part
+def _audit(today: int, at: Floats, table: Likelihoods, sd: float, trail: Trail) -> int:
+    """Check the paths to today's mode and flanks. Returns the first day to recompute, or tomorrow."""
+    facts, mass = trail.facts[today], trail.mass[today]
+    peak = mass[facts[MODE]]
+    floor = peak - _FLANK_DEPTH if facts[TIER] == IN_LOGS else peak * math.exp(-_FLANK_DEPTH)
+    for path in range(3):
+        point = facts[MODE]
+        if path:
+            beyond = facts[START] - 1 if path == 1 else facts[STOP]
+            while abs(beyond - point) > 1:
+                middle = (point + beyond) >> 1
+                point, beyond = (middle, beyond) if mass[middle] > floor else (point, middle)
+        stale = _check_path(today, point, path > 0, at, table, sd, trail)
+        if stale <= today:
+            return stale
+    return today + 1
 
-    Returns the first day to recompute: tomorrow, if all is well.
-    """
-    stale, day, cell, pull = today + 1, today, trail.mode[today], 0.0
-    while day > 0 and not trail.audited[day, 0] <= cell <= trail.audited[day, 1]:
-        origin = _origin(day - 1, cell, sd, trail)
-        jump = abs(cell - origin) / sd
-        if trail.tier[day] < IN_LOGS:
-            depth = max(math.log(trail.mass[day, trail.mode[day]] / trail.mass[day, cell]), jump**2 / 4)
-            if trail.row[day] != NO_UPDATE:
-                depth = max(depth, -table.logs[trail.row[day], cell])
+
+@compiled_part
+def _check_path(
+    today: int, point: int, flank: bool, at: Floats, table: Likelihoods, sd: float, trail: Trail
+) -> int:
+    """Follow the likeliest path back from `point`, deepening the days that kept too little around it."""
+    facts, safe = trail.facts, SAFE_FLANKS if flank else SAFE_MODES
+    margin = _FLANK_MARGIN if flank else _MODE_MARGIN
+    stale, onward = today + 1, 0.0
+    for day in range(today, 0, -1):
+        origin = _origin(day - 1, at[point], at, sd, trail)
+        jump = abs(at[point] - at[origin]) / sd
+        if facts[day, TIER] < IN_LOGS:
+            depth = math.log(trail.mass[day, facts[day, MODE]] / trail.mass[day, point])
+            depth = max(depth, -_log_likelihood(table, facts[day, ROW], point))
+            depth = max(depth, max(jump * jump, onward * onward) / 2)
             # With huge counts one cell spans the whole depth, so allow for the pull towards the next.
-            needed = (math.sqrt(depth + pull + jump / sd) + _MARGIN) ** 2
-            tier = 0
-            while tier < IN_LOGS and DEPTHS[tier] < needed:
-                tier += 1
-            if tier > trail.tier[day]:
-                _deepen(trail.tier, trail.raised_on, day, tier, today)
+            needed = math.sqrt(depth + (jump + onward) / sd) + margin
+            while facts[day, TIER] < IN_LOGS and DEPTHS[facts[day, TIER]] < needed * needed:
+                _deepen(facts, day, today)
                 stale = day
-        trail.audited[day, 0] = min(trail.audited[day, 0], cell)
-        trail.audited[day, 1] = max(trail.audited[day, 1], cell)
-        day, cell, pull = day - 1, origin, jump / sd
+        if facts[day, safe] <= point <= facts[day, safe + 1]:
+            break
+        facts[day, safe], facts[day, safe + 1] = (
+            min(facts[day, safe], point),
+            max(facts[day, safe + 1], point),
+        )
+        point, onward = origin, jump
     return stale
 
 
-@compiled
-def _origin(day: int, target: int, sd: float, trail: Trail) -> int:
-    """The cell on `day` from which the blur carries most to `target` on the day after."""
-    in_logs = trail.tier[day] == IN_LOGS
-    low, high = (0, len(trail.cells) - 1) if in_logs else (trail.bounds[day, 0], trail.bounds[day, 1] - 1)
+@compiled_part
+def _origin(day: int, target: float, at: Floats, sd: float, trail: Trail) -> int:
+    """The point on `day` from which the blur carries most to the position `target` on the day after."""
+    low, high = trail.facts[day, START], trail.facts[day, STOP] - 1
+    mass, in_logs = trail.mass[day], trail.facts[day, TIER] == IN_LOGS
     while low < high:
-        middle = (low + high) // 2
-        if in_logs:
-            slope = trail.logs[day, middle + 1] - trail.logs[day, middle]
-        else:
-            slope = math.log(trail.mass[day, middle + 1] / trail.mass[day, middle])
-        low, high = (middle + 1, high) if slope > (middle + 0.5 - target) / sd**2 else (low, middle)
-    return low
+        middle = (low + high) >> 1
+        gain = mass[middle + 1] - mass[middle] if in_logs else math.log(mass[middle + 1] / mass[middle])
+        loss = (at[middle + 1] - at[middle]) * (at[middle + 1] + at[middle] - 2 * target) / (2 * sd * sd)
+        low, high = (middle + 1, high) if gain > loss else (low, middle)
+    return int(low)

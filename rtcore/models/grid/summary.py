@@ -15,6 +15,9 @@ def summarise(mass: Floats) -> Floats:
     summaries = np.empty((len(mass), len(COLUMNS)))
     summaries[:, 0] = mass.argmax(axis=1)
     _find_intervals(mass, np.empty(mass.shape[1]), summaries)
+    # Ties, and mass at 0, can leave an interval poking out of a wider one, which then stretches to hold it.
+    summaries[:, 1:-1:2] = np.minimum.accumulate(summaries[:, [0, 1, 3, 5]], axis=1)[:, 1:]
+    summaries[:, 2:-1:2] = np.maximum.accumulate(summaries[:, 0:-1:2], axis=1)[:, 1:]
     summaries[:, :-1] /= CELLS_PER_UNIT
     summaries[:, -1] = np.minimum(mass[:, CELLS_PER_UNIT + 1 :].sum(axis=1), 1)
     return summaries
@@ -22,7 +25,7 @@ def summarise(mass: Floats) -> Floats:
 
 @compiled
 def _find_intervals(mass: Floats, below: Floats, summaries: Floats) -> None:
-    """The narrowest (low, high] above each level, the first on ties; failing that, the narrowest [0, high]."""
+    """The narrowest (low, high] above each level, the first on ties; failing that, [0, high]."""
     cells = len(below)
     for row in range(len(mass)):
         total = 0.0
