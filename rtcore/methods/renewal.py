@@ -11,6 +11,7 @@ from rtcore.methods.lags import RT_LEVELS, delay_pmf, generation_pmf
 from rtcore.models.discretise import growth_rate, mean_lag
 from rtcore.models.renewal.fit import Fit, fit
 from rtcore.models.renewal.forecast import count_quantiles, schedule
+from rtcore.models.renewal.kernels import Kernels
 from rtcore.models.renewal.mode import NotConvergedError
 from rtcore.models.renewal.priors import SIGMAS
 from rtcore.models.renewal.reports import Reports, stretches, without_false_zeros
@@ -59,7 +60,7 @@ def _estimate(series: RegionSeries, settings: ModelSettings) -> RegionEstimate:
     parts = [part for part in stretches(reports) if _is_enough(part)]
     if not parts:
         return RegionEstimate(reason=_why_not(reports))
-    generation, delay = generation_pmf(settings.generation), delay_pmf(settings.delay)
+    kernels = Kernels.of(generation_pmf(settings.generation), delay_pmf(settings.delay))
     sigma = _fixed_sigma(settings)
     columns = {name: np.full(series.days, np.nan) for name in (*RT_COLUMNS, *GROWTH_COLUMNS)}
     findings = [
@@ -70,14 +71,14 @@ def _estimate(series: RegionSeries, settings: ModelSettings) -> RegionEstimate:
     for part in parts:
         future = schedule(part, series.days - 1) if part.day[-1] == reports.day[-1] else part[:0]
         try:
-            fitted = fit(part, future, generation, delay, sigma)
+            fitted = fit(part, future, kernels, sigma)
         except NotConvergedError:
             detail = f"renewal's fit of the reports from this day to {series.date_at(part.day[-1])} did not converge"
             findings.append(Finding(series.date_at(part.day[0]), Kind.NOT_CONVERGED, detail))
             continue
         days = np.arange(part.first_day[0], part.day[-1] + 1)
         shown = _has_cases_near(part) & (days >= 0)
-        for name, values in _columns(fitted, generation).items():
+        for name, values in _columns(fitted, kernels.generation).items():
             columns[name][days[shown]] = values[shown]
         findings += _outliers(series, part, fitted)
         sweeps.append(fitted.sweep)

@@ -22,11 +22,9 @@ def shifted_gamma_pmf(mean: float, sd: float) -> Floats:
     return np.concatenate([[0.0], gamma_pmf(mean - 1, sd)])
 
 
-def shortened(pmf: Floats, tail: float) -> Floats:
-    """The PMF with its longest lags, which together hold at most `tail`, moved to the last lag kept."""
-    kept = pmf[: int(np.searchsorted(np.cumsum(pmf), (1 - tail) * pmf.sum())) + 1] / float(pmf.sum())
-    kept[-1] += 1 - kept.sum()
-    return kept
+def longest_lag(pmf: Floats, tail: float) -> int:
+    """The lag beyond which at most `tail` of the PMF lies."""
+    return int(np.searchsorted(np.cumsum(pmf), (1 - tail) * pmf.sum()))
 
 
 def mean_lag(pmf: Floats) -> float:

@@ -6,8 +6,8 @@ import numpy as np
 
 from rtcore.arrays import Floats
 
-# Kept to paths whose cases stay between a tenth and about 150 times their start, at a generation of 5 days.
-_LOG_SIZE_RANGE = (-2.3, 5.0)
+# Kept to paths whose cases stay between a tenth and about 400 times their start, at a generation of 5 days.
+_LOG_SIZE_RANGE = (-2.3, 6.0)
 
 
 def waves(days: int, rng: np.random.Generator) -> Floats:
@@ -18,7 +18,7 @@ def waves(days: int, rng: np.random.Generator) -> Floats:
 
 def walk(days: int, rng: np.random.Generator) -> Floats:
     """A random walk of log Rt."""
-    return np.exp(rng.normal(0, 0.15) + np.cumsum(rng.normal(0, rng.uniform(0.01, 0.04), days)))
+    return np.exp(rng.normal(0, 0.15) + np.cumsum(rng.normal(0, rng.uniform(0.015, 0.05), days)))
 
 
 def steps(days: int, rng: np.random.Generator) -> Floats:
@@ -48,4 +48,6 @@ def random_rt(shape: str, days: int, rng: np.random.Generator) -> Floats:
 
 def _turns(days: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
     turns = np.append(0, np.cumsum(rng.uniform(20, 65, days // 20 + 1)))
-    return turns, np.exp(rng.normal(0, 0.25, len(turns)))
+    # Growth mostly gives way to decline, and decline to growth.
+    signs = np.cumprod(rng.choice([-1, 1], len(turns), p=[0.7, 0.3])) * rng.choice([-1, 1])
+    return turns, np.exp(signs * np.abs(rng.normal(0.1, 0.25, len(turns))))

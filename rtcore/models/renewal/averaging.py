@@ -1,51 +1,59 @@
-"""Weighing the priors for Rt by their marginal likelihoods."""
+"""The posterior, averaged over the priors for Rt in proportion to their marginal likelihoods."""
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import log_softmax
+from scipy.special import softmax
 
-from rtcore.arrays import Floats
+from rtcore.arrays import Floats, Ints
+from rtcore.models.renewal import priors
 from rtcore.models.renewal.jumps import fit_jumps
-from rtcore.models.renewal.priors import SIGMAS, USUAL_SIGMA, Prior, Wave
-from rtcore.models.renewal.system import RT, RenewalSystem
+from rtcore.models.renewal.mixture import Mixture
+from rtcore.models.renewal.priors import Prior
+from rtcore.models.renewal.system import DUE, INFECTIONS, RT, RenewalSystem
 
-WAVES = [Prior(0.004, Wave(sd, period)) for period in (40, 65, 105, 170) for sd in (0.15, 0.3)]
-JUMP_SIGMAS = (0.005,)
-FAMILY = [0.0, 0.0, 0.0]
+# The least likely priors are dropped while they hold no more than this between them.
+_NEGLIGIBLE = 0.04
 
 
 @dataclass(frozen=True)
-class Candidate:
-    prior: Prior
-    log_weight: float
-    steps: Floats | None = None
-    """Under jumps, the mean and the variance that stand in for each day's step."""
-
-    def apply(self, system: RenewalSystem) -> None:
-        system.set_prior(self.prior)
-        if self.steps is not None:
-            system.offset[RT], system.noise[RT] = self.steps
+class Weighed:
+    priors: list[Prior]
+    weights: Floats
+    sweep: Floats
+    """The log marginal likelihood of a plain walk with each of `SIGMAS`."""
 
 
-def weigh_priors(system: RenewalSystem, sigma: float, fixed: bool) -> tuple[list[Candidate], Floats]:
-    if fixed:
-        return [Candidate(Prior(sigma), 0)], np.empty(0)
+@dataclass(frozen=True)
+class Averaged:
+    weights: Floats
+    means: Floats
+    """By prior, series and day, as `sds` is."""
+    sds: Floats
 
-    def evidence(prior: Prior) -> float:
+    def of(self, series: int, days: Ints, plus: Floats | float = 0.0) -> Mixture:
+        return Mixture(self.weights, self.means[:, series, days] + plus, self.sds[:, series, days])
+
+
+def weigh_priors(system: RenewalSystem) -> Weighed:
+    gaussian = [*priors.WALKS, *priors.WAVES]
+    evidence = []
+    for prior in gaussian:
         system.set_prior(prior)
-        return system.log_likelihood()
+        evidence.append(system.log_likelihood())
+    jumps, jumps_evidence = fit_jumps(system)
+    weights = softmax(np.log(priors.WEIGHTS) + np.append(evidence, jumps_evidence))
+    return Weighed([*gaussian, jumps], weights, np.array(evidence[: len(priors.WALKS)]))
 
-    sweep = np.array([evidence(Prior(value)) for value in SIGMAS])
-    log_prior = log_softmax(-0.5 * (np.log(SIGMAS / USUAL_SIGMA) / 0.8) ** 2)
-    found = [
-        Candidate(Prior(value), weight + FAMILY[0])
-        for value, weight in zip(SIGMAS, sweep + log_prior, strict=True)
-    ]
-    found += [Candidate(prior, evidence(prior) - np.log(len(WAVES)) + FAMILY[1]) for prior in WAVES]
-    for value in JUMP_SIGMAS:
-        weight = fit_jumps(system, value) - np.log(len(JUMP_SIGMAS)) + FAMILY[2]
-        found.append(
-            Candidate(Prior(value, jumps=True), weight, np.array([system.offset[RT], system.noise[RT]]))
-        )
-    return found, sweep
+
+def average(system: RenewalSystem, weighed: Weighed) -> Averaged:
+    order = np.argsort(weighed.weights)
+    kept = order[~(np.cumsum(weighed.weights[order]) <= _NEGLIGIBLE)]
+    means, variances = [], []
+    for index in kept:
+        system.set_prior(weighed.priors[index])
+        smoothed = system.smooth(variances_of=(RT, INFECTIONS, DUE))
+        means.append(smoothed.mean)
+        variances.append(smoothed.variance)
+    weights = weighed.weights[kept]
+    return Averaged(weights / weights.sum(), np.array(means), np.sqrt(np.array(variances) + 1e-12))

@@ -9,7 +9,7 @@ from rtcore.models.renewal.reports import Reports
 
 HORIZON_DAYS = 14
 HORIZON_WEEKS = 4
-_DRAWS = 4000
+_DRAWS = 2000
 _LARGEST_LOG_COUNT = 27.0
 
 

@@ -25,7 +25,7 @@ class Mixture:
         for _ in range(40):
             z = (value - self.means) / self.sds
             excess = self.weights @ ndtr(z) - level
-            if np.abs(excess).max() < 1e-6:
+            if np.abs(excess).max() < 1e-5:
                 break
             low, high = np.where(excess < 0, value, low), np.where(excess > 0, value, high)
             density = self.weights @ (np.exp(-(z**2) / 2) / self.sds) / np.sqrt(2 * np.pi)

@@ -1,74 +1,75 @@
 """The most probable path of infections, by Gauss-Newton, with the noise learned on the way."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from rtcore.arrays import Floats
 from rtcore.models.discretise import mean_lag
+from rtcore.models.renewal import priors
 from rtcore.models.renewal.kalman import Smoothed
-from rtcore.models.renewal.noise import Noise, first_noise, updated_noise
-from rtcore.models.renewal.priors import SIGMAS, USUAL_SIGMA, Prior
+from rtcore.models.renewal.kernels import Kernels
+from rtcore.models.renewal.noise import first_noise, updated_noise
 from rtcore.models.renewal.reports import Reports, rough_rates
 from rtcore.models.renewal.system import DRIFT, INFECTIONS, RT, RenewalSystem
+from rtcore.models.renewal.weekdays import weekday_effects
 
-_LEARNING_ROUNDS = 8
+_LEARNING_ROUNDS = 6
 _MOST_ROUNDS = 100
 _TOLERANCE = 0.01
-_USUAL_DRIFT_SD = 0.03
-_DRIFT_FIRMNESS = 1.0
+_LARGEST_DRIFT_SD = 0.5
 
 
 class NotConvergedError(ArithmeticError):
     """The search for the mode did not settle."""
 
 
-@dataclass
 class Search:
-    """The state of the search. It leaves `system` linear around `log_infections`."""
+    """Counts days from the first latent one. `run` leaves `system` linear around the mode under a plain walk."""
 
-    system: RenewalSystem
-    reports: Reports
-    effects: Floats
-    log_infections: Floats
-    drift: Floats
-    expected: Floats
-    noise: Noise
-    sigma: float = USUAL_SIGMA
-    drift_sd: float = _USUAL_DRIFT_SD
+    def __init__(self, reports: Reports, future: Reports, kernels: Kernels, sigma: float | None) -> None:
+        shift = kernels.lead_days - int(reports.first_day[0])
+        self.reports, self.future = reports.moved(shift), future.moved(shift)
+        self.effects, self.future_effects = weekday_effects(self.reports, self.future)
+        periods, rates = self.reports.then(self.future), rough_rates(reports, self.effects)
+        report_days = np.arange(periods.day[-1] + 1) + mean_lag(kernels.delay)
+        self.log_infections = np.interp(report_days, self.reports.middle, np.log(rates))
+        self.drift = np.zeros(len(report_days))
+        self.expected = rates * self.effects * reports.covers
+        self.noise = first_noise(reports, self.expected)
+        self.system = RenewalSystem(periods, kernels, first_guess=self.log_infections[0])
+        self.sigma, self._sigma_is_given = sigma or priors.USUAL_SIGMA, sigma is not None
+        self.drift_sd = priors.USUAL_DRIFT_SD
 
-    @classmethod
-    def start(
-        cls, reports: Reports, effects: Floats, periods: Reports, generation: Floats, delay: Floats
-    ) -> "Search":
-        rates, days = rough_rates(reports, effects), np.arange(periods.day[-1] + 1)
-        log_infections = np.interp(days + mean_lag(delay), reports.middle, np.log(rates))
-        system = RenewalSystem(periods, generation, delay, first_guess=log_infections[0])
-        system.set_chance(np.exp(log_infections))
-        expected = rates * effects * reports.covers
-        noise = first_noise(reports, expected)
-        return cls(system, reports, effects, log_infections, np.zeros(len(days)), expected, noise)
-
-    def learn(self, sigma: float | None) -> None:
-        """Move toward the mode under a plain walk, fitting its sigma (unless given) and the noise."""
-        self.sigma = sigma or self.sigma
+    def run(self) -> None:
         for round_ in range(_LEARNING_ROUNDS):
-            self.system.set_prior(Prior(self.sigma))
-            self.system.set_drift(self.drift_sd)
+            self._set_variances()
             smoothed = self._solve()
-            if round_:
-                at_reports = smoothed.score[-1, self.reports.day], smoothed.information[-1, self.reports.day]
-                self.noise = updated_noise(self.noise, self.reports, self.expected, *at_reports)
-                self.drift_sd = min(
-                    self._refitted(smoothed, DRIFT, self.drift_sd, _USUAL_DRIFT_SD, _DRIFT_FIRMNESS), 0.5
-                )
-            if sigma is None:
-                self.sigma = min(self._refitted(smoothed, RT, self.sigma, USUAL_SIGMA, 1.0), SIGMAS[-1])
-            self._move(smoothed, 1.0)
-            self.system.set_chance(np.exp(self.log_infections))
+            self._learn(smoothed, noise_too=round_ > 0)
+            self._move(smoothed, pace=1.0)
+        self._set_variances()
+        self._settle()
 
-    def settle(self) -> None:
-        """Reach the mode under the system's present prior, or raise `NotConvergedError`."""
+    def _set_variances(self) -> None:
+        self.system.set_prior(priors.Prior(self.sigma))
+        self.system.set_drift(self.drift_sd)
+        self.system.set_chance(np.exp(self.log_infections))
+
+    def _learn(self, smoothed: Smoothed, noise_too: bool) -> None:
+        def refitted(series: int, sd: float, usual: float) -> float:
+            variance = self.system.noise[series, 1:]
+            found, due = (
+                variance @ smoothed.score[series, 1:] ** 2,
+                variance @ smoothed.information[series, 1:],
+            )
+            # Plain steps creep; these go most of the way.
+            return sd * float(priors.variance_factor(found, due, np.asarray(sd / usual))) ** 0.8
+
+        if not self._sigma_is_given:
+            self.sigma = min(refitted(RT, self.sigma, priors.USUAL_SIGMA), priors.SIGMAS[-1])
+        if noise_too:
+            at_reports = smoothed.score[-1, self.reports.day], smoothed.information[-1, self.reports.day]
+            self.noise = updated_noise(self.noise, self.reports, self.expected, *at_reports)
+            self.drift_sd = min(refitted(DRIFT, self.drift_sd, priors.USUAL_DRIFT_SD), _LARGEST_DRIFT_SD)
+
+    def _settle(self) -> None:
         pace, last_step = 1.0, np.zeros(self.system.days)
         for _ in range(_MOST_ROUNDS):
             smoothed = self._solve()
@@ -95,11 +96,3 @@ class Search:
         """Follow the linear model's answer, but nowhere further than it can be trusted."""
         self.log_infections += pace * np.clip(smoothed.mean[INFECTIONS] - self.log_infections, -1.5, 1.5)
         self.drift += pace * np.clip(smoothed.mean[DRIFT] - self.drift, -0.5, 0.5)
-
-    def _refitted(self, smoothed: Smoothed, series: int, sd: float, usual: float, firmness: float) -> float:
-        """A Fellner-Schall step toward the likeliest sd of a series' noise, under a log-normal prior."""
-        variance = self.system.noise[series, 1:]
-        seen, due = variance @ smoothed.score[series, 1:] ** 2, variance @ smoothed.information[series, 1:]
-        pull = firmness * np.log(usual / sd)
-        ratio = (seen + max(pull, 0) + firmness) / (due + max(-pull, 0) + firmness)
-        return sd * float(np.clip(ratio**0.8, 1 / 3, 3))

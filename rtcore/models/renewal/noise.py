@@ -3,14 +3,16 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.signal import lfilter
 from scipy.special import xlogy
 
 from rtcore.arrays import Floats
+from rtcore.models.renewal.local import local_sums
 from rtcore.models.renewal.reports import Reports
 
 # A report this many sds from what the others predict counts for half.
 _HALF_TRUSTED_SDS = 3.5
+# However regular the other reports are, a modest surprise may be real news.
+_ALWAYS_ALLOWED_SD = 0.08
 _USUAL_DISPERSION = 0.03
 _DISPERSION_RANGE = (1e-4, 4.0)
 _MEMORY_IN_REPORTS = 20.0
@@ -47,7 +49,7 @@ def updated_noise(
     doubt = np.clip(1 / information - own, 0, 4)
     predicted = expected * np.exp(np.clip(reports.count / expected - 1 - score / information, -3, 3))
     spread = noise.dispersion / reports.covers + doubt
-    trust = _trust(_deviance(reports.count, predicted, spread))
+    trust = _trust(_deviance(reports.count, predicted, spread + _ALWAYS_ALLOWED_SD**2))
 
     variance = 1 / expected + spread
     surprise = np.minimum((score / information) ** 2 / variance, _HALF_TRUSTED_SDS**2)
@@ -67,11 +69,9 @@ def _pooled(implied: Floats, weight: Floats, current: Floats) -> Floats:
     typical += np.clip(
         (precision @ step + 0.5 * (np.log(_USUAL_DISPERSION) - typical)) / (precision.sum() + 0.5), -1.5, 1.5
     )
-    both, decay = (
-        np.array([precision * (log_current + step - typical), precision]),
-        1 - 1 / _MEMORY_IN_REPORTS,
+    total, mass = local_sums(
+        np.array([precision * (log_current + step - typical), precision]), _MEMORY_IN_REPORTS
     )
-    total, mass = lfilter([1], [1, -decay], both) + lfilter([0, decay], [1, -decay], both[:, ::-1])[:, ::-1]
     proposed = np.clip(typical + total / (mass + _FIRMNESS), log_current - 1.5, log_current + 1.5)
     return np.asarray(np.clip(np.exp(proposed), *_DISPERSION_RANGE))
 

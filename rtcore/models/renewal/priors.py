@@ -1,4 +1,4 @@
-"""The candidate priors for log Rt: a random walk, plus a smooth wave, plus rare jumps."""
+"""The priors. Log Rt is a random walk, a smooth wave, or calm between rare jumps."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -6,17 +6,23 @@ from functools import cache
 import numpy as np
 from scipy.linalg import toeplitz
 from scipy.signal import lfilter
+from scipy.special import softmax
 
 from rtcore.arrays import Floats
 
-WAVE_ORDER = 3
-WALK_PERSISTENCE = 0.995
+FIRST_INFECTIONS_SD = 4.0
 FIRST_LOG_RT_SD = 0.4
-JUMP_SD = 0.3
-JUMPS_A_DAY = 1 / 50
+# Each day keeps this much of the day before, so that no path wanders off where there are no reports.
+WALK_PERSISTENCE = 0.995
+DRIFT_PERSISTENCE = 0.8
+USUAL_DRIFT_SD = 0.03
 
 SIGMAS = np.array([0.003, 0.006, 0.01, 0.015, 0.022, 0.032, 0.045, 0.065, 0.09, 0.13, 0.2])
 USUAL_SIGMA = 0.025
+WAVE_ORDER = 3
+CALM_SIGMA = 0.006
+JUMP_SD = 0.35
+JUMPS_A_DAY = 0.05
 
 
 @dataclass(frozen=True)
@@ -25,15 +31,35 @@ class Wave:
 
     sd: float
     period_days: float
-    damping: float = 0.4
+    damping: float
 
 
 @dataclass(frozen=True)
 class Prior:
-    sigma: float
-    """The sd of the walk's daily step."""
+    sigma: float | Floats
+    """The sd of the walk's daily step: one for all days, or one for each day after the first."""
     wave: Wave | None = None
-    jumps: bool = False
+
+
+WALKS = [Prior(float(sigma)) for sigma in SIGMAS]
+WAVES = [Prior(0.004, Wave(0.22, days, damping)) for days in (45, 70, 105, 160) for damping in (0.15, 0.7)]
+WEIGHTS = np.concatenate(
+    [
+        0.35 * softmax(-0.5 * (np.log(SIGMAS / USUAL_SIGMA) / 0.8) ** 2),
+        np.full(len(WAVES), 0.2 / len(WAVES)),
+        [0.45],
+    ]
+)
+"""The prior probabilities of `WALKS`, `WAVES` and jumps."""
+
+
+def variance_factor(found: Floats, due: Floats, times_usual_sd: Floats) -> Floats:
+    """A Fellner-Schall step toward a variance's likeliest value, under a log-normal prior around the usual one.
+
+    `found` is the noise that the reports show, and `due` what they would if the variance were right.
+    """
+    pull = np.log(times_usual_sd)
+    return np.asarray(np.clip((found + np.maximum(-pull, 0) + 1) / (due + np.maximum(pull, 0) + 1), 1 / 3, 3))
 
 
 @cache

@@ -48,6 +48,13 @@ class Reports:
     def rate(self) -> Floats:
         return self.count / self.covers
 
+    def then(self, later: "Reports") -> "Reports":
+        return Reports(
+            np.append(self.day, later.day),
+            np.append(self.covers, later.covers),
+            np.append(self.count, later.count),
+        )
+
     def moved(self, days: int) -> "Reports":
         return Reports(self.day + days, self.covers, self.count)
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 from scipy.ndimage import median_filter
-from scipy.signal import lfilter
 
-from rtcore.arrays import Floats
+from rtcore.arrays import Floats, Ints
+from rtcore.models.renewal.local import sums_of_others
 from rtcore.models.renewal.reports import Reports, daily_rates, weekly_means
 
 # How fast a pattern is forgotten, and how large the effects are thought to be before any are seen.
@@ -39,7 +39,7 @@ def weekday_effects(reports: Reports, future: Reports) -> tuple[Floats, Floats]:
     return effects[: len(reports)], effects[len(reports) :]
 
 
-def _tamed(ratio: Floats, expected: Floats, kind: Floats) -> tuple[Floats, Floats]:
+def _tamed(ratio: Floats, expected: Floats, kind: Ints) -> tuple[Floats, Floats]:
     """Each ratio, pulled in if far from those of its kind in nearby weeks, and its precision."""
     usual = np.ones(len(ratio))
     for alike in (kind == value for value in np.unique(kind)):
@@ -55,11 +55,7 @@ def _best_prediction(excess: Floats, weight: Floats) -> Floats:
     """Each cell as predicted from the other weeks in its row, averaged over smoothers by how well they do."""
     predictions, errors = [], []
     for memory in _MEMORIES_IN_WEEKS:
-        decay, both = np.exp(-1 / memory), np.array([excess * weight, weight])
-        total, mass = (
-            lfilter([0, decay], [1, -decay], both)
-            + lfilter([0, decay], [1, -decay], both[..., ::-1])[..., ::-1]
-        )
+        total, mass = sums_of_others(np.array([excess * weight, weight]), memory)
         for sd in _PRIOR_SDS:
             predictions.append(total / (mass + sd**-2))
             errors.append(np.sum(weight * (excess - predictions[-1]) ** 2))
