@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import pandas as pd
-
 from rtcore.errors import InputError
 from rtcore.settings.dataset import Dataset
 from rtcore.sources.counts import Counts, Region
@@ -57,6 +55,6 @@ def parse(data: bytes, dataset: Dataset) -> Counts:
         raise InputError(f"its layout is not the expected one: {listed(unknown)} is no state from 01 to 16.")
     regions = {state: Region(state, STATE_NAMES[state]) for state in wide.columns}
     if len(regions) == len(STATE_NAMES):
-        wide = pd.concat([wide.sum(axis="columns", skipna=False).rename(NATION.id), wide], axis="columns")
+        wide.insert(0, NATION.id, wide.sum(axis="columns", skipna=False))
         regions = {NATION.id: NATION} | regions
     return replace(counts, table=to_table(wide), regions=regions)

@@ -32,11 +32,13 @@ def read_units(data: bytes, dataset: Dataset) -> pd.DataFrame:
     labels = sheet.cells(sheet.find("county_normalized"))
     known = {fold(name): name for name in (*UNIT_NAMES, *OUTSIDE_THE_REGIONS)}
     names = pd.Index([known.get(fold(label)) for label in labels.to_numpy()])
-    if names.hasnans:
-        raise labels.fault(names.isna(), "is not a known unit of Greece: the layout has changed.")
-    if names.has_duplicates:
-        raise labels.fault(names.duplicated(), "has a row already.")
     # A missing row would lower its region's total and the nation's, with nothing to show for it.
     if missing := [name for name in UNIT_NAMES if name not in names]:
         raise InputError(f"it is cut short or newly laid out: it has no row for {listed(missing)}.")
+    if names.hasnans:
+        raise labels.fault(
+            pd.isna(names.to_numpy()), "is not a known unit of Greece: the layout has changed."
+        )
+    if names.has_duplicates:
+        raise labels.fault(names.duplicated(), "has a row already.")
     return dates_across(sheet, sheet.find("pop_11") + 1).set_axis(names, axis="columns")

@@ -24,7 +24,10 @@ _COUNTRY_NAMES = {
 
 
 def parse(data: bytes, dataset: Dataset) -> Counts:
-    sheet = filtered(read_sheet(data, dataset.read), dataset.read)
+    sheet = read_sheet(data, dataset.read)
+    if sheet.cells(len(sheet.names) - 1).among([""])[-1]:
+        raise InputError(f"it is cut short: its last row, {sheet.rows[-1]}, has no count for the last date.")
+    sheet = filtered(sheet, dataset.read)
     return _counties(sheet) if sheet.matching("Admin2") else _countries(sheet)
 
 

@@ -17,7 +17,7 @@ _INSTEAD = "The us-nyt dataset covers the same states; --mirror or --source read
 
 
 def fetch_revision(api: str, page: WikiPage, as_of: dt.date, time_zone: str) -> Fetched:
-    """The HTML of the revision in force at the end of `as_of`, or of `page.last_revision` if that is earlier."""
+    """The HTML in force at the end of `as_of`, or of `page.last_revision` if that is earlier."""
     zone = ZoneInfo(time_zone)
     day = min(as_of, page.last_revision or as_of)
     try:

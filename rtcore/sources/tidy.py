@@ -1,4 +1,7 @@
-"""Steps that the built-in parsers share. A wide frame has a row for each date and a column for each region."""
+"""Steps that the built-in parsers share.
+
+A wide frame has a row for each date and a column for each region.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace

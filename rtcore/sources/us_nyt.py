@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import pandas as pd
-
 from rtcore.errors import InputError
 from rtcore.settings.dataset import Dataset
 from rtcore.sources.counts import Counts
@@ -22,9 +20,13 @@ def parse(data: bytes, dataset: Dataset) -> Counts:
         counts="cumulative",
         cadence="daily",
     )
-    wide = counts.table.astype({"region": str}).pivot(index="date", columns="region", values="count")
+    wide = (
+        counts.table.astype({"region": str})
+        .pivot(index="date", columns="region", values="count")
+        .sort_index()
+    )
     # Every state has a row on every day since its first case, so a thin last day is a broken download.
     if len(wide) > 1 and wide.iloc[-1].count() < wide.iloc[-2].count():
         raise InputError(f"it is cut short: some states have no row for {wide.index[-1]:%Y-%m-%d}.")
-    wide = pd.concat([sum_of_totals(wide).rename(NATION.id), wide], axis="columns")
+    wide.insert(0, NATION.id, sum_of_totals(wide))
     return replace(counts, table=to_table(wide), regions={NATION.id: NATION, **counts.regions})

@@ -1,4 +1,4 @@
-"""Wikipedia's table of new cases by US state. It is found by what it holds, as its place and markup changed."""
+"""Wikipedia's table of new cases by US state. It is found by content, as its place and markup changed."""
 
 import re
 from dataclasses import dataclass
@@ -43,7 +43,7 @@ class _Table:
 def parse(data: bytes, dataset: Dataset) -> Counts:
     table = _cases_table(to_utf8(unpack(data), dataset.read.encoding, []))
     reported = _reported(table).dropna(how="all")
-    # The page never writes 0: a blank is a day without cases in a quiet state, and without a report elsewhere.
+    # The page never writes 0: a blank means no cases in a quiet state, and no report in a busy one.
     recent = reported.fillna(0).rolling("14D", closed="left").sum().fillna(0) / 14
     wide = reported.mask(reported.isna() & (recent < _QUIET_CASES_A_DAY), 0)
     wide.insert(0, NATION.id, reported.sum(axis=1))

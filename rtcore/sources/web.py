@@ -4,12 +4,12 @@ import datetime as dt
 import math
 import os
 import re
-import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from email.utils import parsedate_to_datetime
 from http import HTTPStatus
 from importlib.metadata import version
+from time import monotonic, sleep
 from typing import TypeVar
 
 import requests
@@ -58,7 +58,7 @@ def with_retries(attempt: Callable[[], Result]) -> Result:
             asked = error.retry_after_seconds or 0.0
             if asked > LONGEST_WAIT_SECONDS:
                 raise SourceUnavailableError(f"{error} It asks for a wait of {asked:.0f} s.", asked) from None
-            time.sleep(max(pause, asked))
+            sleep(max(pause, asked))
             pause *= 2
     try:
         return attempt()
@@ -73,7 +73,7 @@ def get(
 ) -> Reply:
     """One request. The libraries' own messages are never passed on, as they can quote credentials."""
     shown = public_address(address)
-    deadline = time.monotonic() + DEADLINE_SECONDS
+    deadline = monotonic() + DEADLINE_SECONDS
     agent = f"rtflow/{version('rtflow')} (estimates Rt from case counts) requests/{requests.__version__}"
     try:
         with requests.get(
@@ -133,7 +133,7 @@ def _body(response: requests.Response, shown: str, deadline: float) -> bytes:
         body += chunk
         if len(body) > limits.MOST_BYTES:
             raise SourceError(f"{shown}: {limits.too_large(limits.MOST_BYTES)}")
-        if time.monotonic() > deadline:
+        if monotonic() > deadline:
             raise SourceError(
                 f"{shown}: the download timed out after {DEADLINE_SECONDS:g} s. "
                 "Save the file another way, and read it with --source."

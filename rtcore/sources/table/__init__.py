@@ -1,7 +1,7 @@
 """The general reader: counts from a table in any common format and shape.
 
-Bytes become a Sheet of cells (formats), its columns get their roles (layout, places), its cells become reports
-(rows, reports), and the reports get their meaning (meaning). `reader` runs those steps.
+Bytes become a Sheet of cells (formats), its columns get their roles (layout, places), its cells become
+reports (rows, reports), and the reports get their meaning (meaning). `reader` runs those steps.
 """
 
 import pandas as pd
@@ -12,6 +12,7 @@ from rtcore.settings.reading import ReadSettings
 from rtcore.sources.counts import Counts
 from rtcore.sources.table.formats import frame_sheet, read_sheet
 from rtcore.sources.table.reader import read_table
+from rtcore.sources.table.vocabulary import Hint, hint
 
 __all__ = ["from_frame", "parse"]
 
@@ -23,8 +24,9 @@ def parse(data: bytes, dataset: Dataset) -> Counts:
 def from_frame(cases: "pd.DataFrame | pd.Series[float]", read: ReadSettings) -> Counts:
     """Counts from a DataFrame of any shape that a file can have, or from a Series indexed by date."""
     if isinstance(cases, pd.Series):
-        name = cases.name if isinstance(cases.name, str) and cases.name else "cases"
-        cases = cases.to_frame(name)
+        # A name such as 'cumulative' or 'rate' tells what the values are; any other would only mislead.
+        telling = hint(str(cases.name)) in (Hint.CASES, Hint.ANY_COUNT, Hint.RATE) and cases.name != ""
+        cases = cases.to_frame(cases.name if telling else read.count_column or "cases")
     if not isinstance(cases, pd.DataFrame):
         raise InputError(
             f"cases must be a pandas DataFrame or a Series indexed by date, not {type(cases).__name__}."

@@ -3,7 +3,6 @@
 import csv
 import re
 from collections import Counter
-from dataclasses import replace
 from io import StringIO
 from itertools import islice
 from typing import Any
@@ -14,10 +13,11 @@ import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
 from rtcore.errors import InputError
-from rtcore.settings.reading import ReadSettings, option
+from rtcore.settings.reading import ReadSettings
 from rtcore.sources.table.header import find_header, under_header
 from rtcore.sources.table.sheet import Arrow, Codes, Sheet, as_mask
 from rtcore.sources.table.spellings import is_date
+from rtcore.sources.table.widths import check_widths
 
 # Commas come last, as they also stand inside the numbers and dates of files split by the others.
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
@@ -28,6 +28,9 @@ _MOST_COLUMNS = 30_000
 
 def read_delimited(text: bytes, read: ReadSettings, notes: list[str]) -> Sheet:
     text = text.rstrip(b"\x1a\0")
+    if (damage := text.find(b"\0")) >= 0:
+        line = text.count(b"\n", 0, damage) + 1
+        raise InputError(f"line {line} holds a NUL byte: the file is damaged.")
     declared = re.match(rb'"?sep=([ -~\t])"?(?=[\r\n])', text, re.IGNORECASE)
     if declared:
         text = text[declared.end() :]
@@ -36,11 +39,10 @@ def read_delimited(text: bytes, read: ReadSettings, notes: list[str]) -> Sheet:
         notes.append(f"Cells are separated by {_DELIMITERS.get(delimiter, repr(delimiter))} (--delimiter).")
     columns, widths = _split(_unpadded(text, delimiter), delimiter)
     grid = Sheet([""] * len(columns), columns, np.arange(1, len(widths) + 1), delimiter, notes)
-    if b'"' in text:
+    if b'"' in text and _count_lines(text) > len(grid):
         _check_quotes(grid)
     header = find_header(grid, read.header_row)
-    if header is not None:
-        grid = _check_widths(grid, widths, header, ends_line=text.endswith((b"\n", b"\r")))
+    grid = check_widths(grid, widths, header, ends_line=text.endswith((b"\n", b"\r")))
     return under_header(grid, header)
 
 
@@ -132,6 +134,10 @@ def _merged(columns: list[Arrow], uneven: dict[int, list[str]]) -> tuple[list[Ar
     return merged, widths
 
 
+def _count_lines(text: bytes) -> int:
+    return max(text.count(b"\n"), text.count(b"\r")) + (not text.endswith((b"\n", b"\r")))
+
+
 def _check_quotes(grid: Sheet) -> None:
     """A quote left open swallows the rows after it, which would then go missing unseen."""
     mark = re.escape(grid.delimiter or ",")
@@ -142,57 +148,3 @@ def _check_quotes(grid: Sheet) -> None:
             cells = re.split(rf"[\r\n{mark}]", column[int(row)].as_py())
             if sum(is_date(cell.strip()) or cell.strip().isdecimal() for cell in cells[1:]) > 1:
                 raise InputError(f"row {row + 1} opens a quotation mark that it does not close.")
-
-
-def _check_widths(grid: Sheet, widths: Codes, header: int, ends_line: bool) -> Sheet:
-    """Refuse rows whose cells may have slipped into the wrong columns."""
-    expected = int(widths[header])
-    body = np.arange(len(widths)) > header
-    if (widths[body] == expected).all():
-        return grid
-    filled = [as_mask(pc.not_equal(pc.utf8_trim_whitespace(column), "")) for column in grid.columns]
-    numeric = [as_mask(pc.match_substring_regex(column, r"^\s*-?\d")) for column in grid.columns]
-    body &= np.any(numeric, axis=0) & ~as_mask(pc.starts_with(grid.columns[0], "#"))
-    longer, shorter = body & (widths > expected), body & (widths < expected)
-    if longer.any() and _has_row_names(grid, body, widths, expected):
-        shifted = [pa.array([""]), *(column[header : header + 1] for column in grid.columns[:-1])]
-        parts = zip(grid.columns, shifted, strict=True)
-        return replace(grid, columns=[pa.concat_arrays([c[:header], n, c[header + 1 :]]) for c, n in parts])
-    spilt = np.any(filled[expected:], axis=0) if longer.any() else longer
-    if longer.any() and (body & ~longer).any():
-        spilt |= (
-            np.any([as_mask(pc.match_substring_regex(c, r"^\d{3}$")) for c in grid.columns[1:]], axis=0)
-            & (filled[expected - 1])
-        )
-    if (bad := longer & spilt).any():
-        row = int(np.argmax(bad))
-        raise InputError(
-            f"row {row + 1} has {widths[row]} cells, but the header has {expected}. Put quotes round a cell "
-            f"that holds '{grid.delimiter}', or give {option('delimiter')} or {option('header_row')}."
-        )
-    _check_short_rows(grid, shorter, widths, expected, ends_line)
-    if (shorter & (widths > 1)).any() and (body & (widths == expected) & ~filled[expected - 1]).any():
-        named = bool(grid.columns[expected - 1][header].as_py().strip())
-        if named:
-            row = int(np.argmax(shorter & (widths > 1)))
-            raise InputError(f"row {row + 1} has {widths[row]} cells, but the header has {expected}.")
-    return grid
-
-
-def _has_row_names(grid: Sheet, body: Any, widths: Codes, expected: int) -> bool:
-    """R's write.table numbers the rows in a column that has no cell in the header."""
-    first = grid.columns[0].filter(body)
-    numbered = pc.all(pc.utf8_is_decimal(first)).as_py() and len(pc.unique(first)) == len(first)
-    return bool((widths[body] == expected + 1).all() and numbered and not is_date(first[0].as_py(), "date"))
-
-
-def _check_short_rows(grid: Sheet, shorter: Any, widths: Codes, expected: int, ends_line: bool) -> None:
-    if shorter[-1] and not ends_line and shorter.sum() == 1:
-        raise InputError(
-            f"it is cut short: its last row, {len(widths)}, has {widths[-1]} of {expected} cells."
-        )
-    if shorter.any():
-        grid.notes.append(
-            f"Rows with fewer cells than the header ({shorter.sum():,}, from row {np.argmax(shorter) + 1}) "
-            "are taken to end in empty cells."
-        )

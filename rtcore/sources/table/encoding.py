@@ -40,25 +40,27 @@ def to_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     name = marked or encoding or _unmarked_utf16(data[:2000])
     if name is None:
-        if b"\0" in data[:2000].rstrip(b"\0"):
+        if len(re.findall(rb"[\0-\x08\x0e-\x19]", data[:2000].rstrip(b"\0"))) > 3:
             raise InputError("it is not a table. rtflow reads CSV, TSV, xlsx, Parquet, JSON and JSON Lines.")
-        if _is_utf8(data):
+        if data.isascii():
             return data
-        name = _guess_code_page(data)
-        notes.append(f"The text is not UTF-8, and is read as {name}. If names look wrong, give --encoding.")
+        name = "utf-8" if _is_mostly_utf8(data) else _guess_code_page(data)
+        if name != "utf-8":
+            notes.append(f"The text is not UTF-8, so it is read as {name} (--encoding).")
     try:
         return data.decode(name).lstrip("\ufeff").encode()
-    except UnicodeError as error:
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
         raise InputError(
-            f"it is not valid {name} text ({error}). It may be cut short; if not, give {option('encoding')}."
+            f"line {line} is not valid {name} text ({error.reason}). Retype it, or give {option('encoding')}."
         ) from None
 
 
-def _is_utf8(data: bytes) -> bool:
-    try:
-        return data.isascii() or bool(data.decode())
-    except UnicodeDecodeError:
-        return False
+def _is_mostly_utf8(data: bytes) -> bool:
+    """A few stray bytes are a fault to point out, and no reason to garble every other name."""
+    text = data.decode(errors="replace")
+    strays = text.count("\ufffd") - data.count("\ufffd".encode())
+    return strays == 0 or strays * 2 < len(text) - len(text.encode("ascii", errors="ignore"))
 
 
 def _unmarked_utf16(start: bytes) -> str | None:

@@ -8,8 +8,8 @@ import pyarrow.compute as pc
 from rtcore.errors import InputError
 from rtcore.settings.reading import option
 from rtcore.sources.table import vocabulary
-from rtcore.sources.table.sheet import Sheet, as_mask
-from rtcore.sources.table.spellings import is_date
+from rtcore.sources.table.sheet import Arrow, Mask, Sheet, as_mask
+from rtcore.sources.table.spellings import is_date, is_run_of_serials
 from rtcore.sources.table.vocabulary import Hint, has, hint
 
 _PROBED_ROWS = 60
@@ -31,8 +31,8 @@ def find_header(grid: Sheet, header_row: int | None) -> int | None:
         raise InputError("it is empty.")
     above: list[int] = []
     for position, (index, row) in enumerate(rows.items()):
-        following = list(rows.values())[position + 1 : position + 4]
-        if _names_dates(row, following):
+        following = list(rows.values())[position + 1 : position + 8]
+        if _names_dates(row, following[:3]) or is_run_of_serials(row):
             return index
         if _starts_data(row, following):
             break
@@ -53,7 +53,7 @@ def under_header(grid: Sheet, header: int | None) -> Sheet:
             grid.notes.append(f"The header is row {grid.rows[header]} (--header-row).")
     first = 0 if header is None else header + 1
     columns = [column[first:] for column in grid.columns]
-    filled = [as_mask(pc.not_equal(pc.utf8_trim_whitespace(column), "")) for column in columns]
+    filled = [_filled(column) for column in columns]
     used = [index for index, name in enumerate(names) if filled[index].any() or (name and header is not None)]
     if not used:
         raise InputError("it is empty.")
@@ -66,10 +66,14 @@ def under_header(grid: Sheet, header: int | None) -> Sheet:
     )
     # Files joined end to end repeat their header.
     repeated = np.ones(len(body), dtype=bool)
-    for index in used:
+    for name, column in zip(body.names, body.columns, strict=True):
         if repeated.any():
-            repeated &= as_mask(pc.equal(pc.utf8_trim(columns[index], " \ufeff"), names[index]))
+            repeated &= as_mask(pc.equal(pc.utf8_trim(column, " \ufeff"), name))
     return body.keep(np.any(filled, axis=0) & ~repeated)
+
+
+def _filled(column: Arrow) -> Mask:
+    return np.asarray((pc.binary_length(column).to_numpy() > 0) & ~as_mask(pc.utf8_is_space(column)))
 
 
 def _dated(row: Row) -> set[int]:
@@ -77,24 +81,28 @@ def _dated(row: Row) -> set[int]:
 
 
 def _names_dates(row: Row, following: list[Row]) -> bool:
-    """Whether this row heads columns of counts with their dates."""
+    """Whether this row heads columns of counts with their dates, and is not a title that holds some."""
     dated = _dated(row)
-    if len(dated) < 2 or not following or any(dated & _dated(other) for other in following):
+    if not dated or not following:
         return False
-    return any(other[column].lstrip("-")[:1].isdigit() for other in following for column in dated)
+    below = set().union(*map(_dated, following))
+    if len(dated) > 4:
+        return not dated & below
+    heads_numbers = any(other[max(dated)][:1].isdigit() for other in following)
+    return (
+        not below and not any(_merit(other)[0] for other in following) and (len(dated) > 1 or heads_numbers)
+    )
 
 
 def _starts_data(row: Row, following: list[Row]) -> bool:
-    """A title can hold a date too, but the next row has none in the same place."""
+    """A title can hold a date too, but then the next row has none in that place, and a header follows."""
     dated = _dated(row)
     if not dated or not following:
         return bool(dated)
     if dated & _dated(following[0]):
-        return True
-    return (
-        not _merit(following[0])[0]
-        and not any(_names_dates(following[i], following[i + 1 :]) for i in (0, 1)[: len(following)])
-        and not any(_merit(other)[0] for other in following)
+        return not _names_dates(following[0], following[1:4])
+    return not any(
+        _merit(other)[0] or _names_dates(other, following[place:]) for place, other in enumerate(following, 1)
     )
 
 

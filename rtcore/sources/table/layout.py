@@ -10,7 +10,7 @@ from rtcore.sources.table import vocabulary
 from rtcore.sources.table.dates import NOT_A_DATE, read_dates
 from rtcore.sources.table.numbers import NEED_COUNTS
 from rtcore.sources.table.sheet import Sheet, listed
-from rtcore.sources.table.spellings import is_date, read_spelling
+from rtcore.sources.table.spellings import is_date, is_run_of_serials, read_spelling
 from rtcore.sources.table.survey import Column, Content
 from rtcore.sources.table.vocabulary import Hint, fold, is_total
 
@@ -36,6 +36,8 @@ class Layout:
 def names_dates(sheet: Sheet, read: ReadSettings) -> bool:
     if read.shape or read.date_column:
         return read.shape == "wide-by-date"
+    if is_run_of_serials(sheet.names):
+        return True
     dated = sum(map(is_date, sheet.names))
     return dated > 1 or (dated == 1 and is_date(sheet.names[-1]) and not any(map(is_date, sheet.head(1)[0])))
 
@@ -96,7 +98,8 @@ def _date_column(sheet: Sheet, columns: list[Column], read: ReadSettings) -> int
     dated = [each for each in dated if fold(each.name) == "date"] or dated
     if len(dated) > 1 and not _agree(sheet, dated, read):
         raise InputError(
-            f"{listed(each.name for each in dated)} all hold dates. Choose one with {option('date_column', 'NAME')}."
+            f"{listed(each.name for each in dated)} all hold dates. "
+            f"Choose one with {option('date_column', 'NAME')}."
         )
     return dated[0].index
 
@@ -163,24 +166,29 @@ def _imported_column(sheet: Sheet, free: list[Column], read: ReadSettings) -> in
 def _with_counts(layout: Layout, free: list[Column], read: ReadSettings) -> Layout:
     numeric = [each for each in free if each.content is Content.NUMBERS]
     # A column of cases that holds no numbers is a fault to report, not a sign of a line list.
-    named = [each for each in numeric if each.hint is Hint.CASES] or [
-        each for each in free if fold(each.name) in ("cases", "new cases", "count")
+    faulty = [
+        each for each in free if fold(each.name) in ("cases", "new cases", "count") and each not in numeric
     ]
-    named_cases = [each for each in named if each.hint is Hint.CASES]
-    per_case = any(each.hint in (Hint.IDENTIFIER, Hint.CATEGORY) for each in free)
-    if named_cases:
-        return replace(layout, counts=(_one_of(named_cases, read).index,))
+    if cases := [each for each in numeric if each.hint is Hint.CASES] or faulty:
+        return replace(layout, counts=(_one_of(cases, read).index,))
     local = [each for each in numeric if each.hint is Hint.LOCAL]
     if len(local) == 1:
         return replace(layout, counts=(local[0].index,), counts_are_local=True)
-    plain = [each for each in numeric if each.hint is Hint.ANY_COUNT] or named
-    unknown = [each for each in numeric if each.hint is Hint.NOTHING and not (per_case and each.is_flag)]
-    measures = [
-        each for each in numeric if each.hint is Hint.OTHER_MEASURE and not (per_case and each.is_flag)
-    ]
-    if read.shape is None and not read.region_column and _looks_wide(free, plain, measures):
-        return _wide(layout, [each for each in free if _could_be_a_region(each)])
-    if candidates := (plain + unknown if plain else unknown + measures):
+    if any(each.hint is Hint.IDENTIFIER and each.name for each in free):
+        # In a line list, 'died' is a yes or a no.
+        numeric = [each for each in numeric if not each.is_flag or each.hint is Hint.ANY_COUNT]
+    plain = [each for each in numeric if each.hint is Hint.ANY_COUNT]
+    measures = [each for each in numeric if each.hint is Hint.OTHER_MEASURE]
+    regions = [each for each in free if _could_be_a_region(each)]
+    unknown = [each for each in numeric if each in regions and each not in plain]
+    if (
+        read.shape is None
+        and not read.region_column
+        and unknown
+        and _looks_wide(free, regions, plain + measures)
+    ):
+        return _wide(layout, regions)
+    if candidates := unknown + (plain or measures):
         return replace(layout, counts=(_one_of(candidates, read).index,))
     if rates := [each.name for each in numeric if each.hint is Hint.RATE]:
         raise InputError(
@@ -206,12 +214,10 @@ def _is_named_place(column: Column) -> bool:
     return not column.says(vocabulary.CODE | vocabulary.NAME | vocabulary.NUMBER) and bool(words)
 
 
-def _looks_wide(free: list[Column], plain: list[Column], measures: list[Column]) -> bool:
-    regions = [each for each in free if _could_be_a_region(each) and not is_total(each.name)]
+def _looks_wide(free: list[Column], regions: list[Column], quantities: list[Column]) -> bool:
     labelled = any(each.hint is Hint.PLACE and each not in regions for each in free)
-    counted = any(not is_total(each.name) for each in plain)
-    with_numbers = [each for each in regions if each.content is Content.NUMBERS]
-    return len(regions) > 1 and bool(with_numbers) and not (labelled or counted or measures)
+    counted = any(not is_total(each.name) for each in quantities)
+    return sum(not is_total(each.name) for each in regions) > 1 and not labelled and not counted
 
 
 def _wide(layout: Layout, regions: list[Column]) -> Layout:
@@ -223,6 +229,7 @@ def _wide(layout: Layout, regions: list[Column]) -> Layout:
 
 def _one_of(candidates: list[Column], read: ReadSettings) -> Column:
     """New cases and their running total are one quantity, so that pair alone needs no choice."""
+    candidates = [each for each in candidates if not each.has_fractions] or candidates
     running_words = vocabulary.CUMULATIVE | vocabulary.TOTAL
     running = [each for each in candidates if each.says(running_words) and not each.says(vocabulary.NEW)]
     new = [each for each in candidates if each not in running]

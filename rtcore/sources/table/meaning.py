@@ -73,7 +73,7 @@ def _rises_beyond_chance(reports: pd.DataFrame, steps: Floats) -> bool:
 
 
 def _grows_steadily(counts: Floats) -> bool:
-    """Exponential growth looks the same in new cases as in their total, which otherwise slows in log terms."""
+    """Steady exponential growth looks the same in new cases as in their total."""
     logs = np.log(counts[counts > 0])
     third = len(logs) // 3
     if not third or logs[-1] - logs[0] < np.log(3):

@@ -1,5 +1,6 @@
 """Decide which columns name the regions, and give each row its region."""
 
+import re
 import unicodedata
 from dataclasses import dataclass
 
@@ -30,7 +31,7 @@ class Places:
     regions: list[Region]
     """Sorted by id, so that the order of rows never matters."""
     codes: Codes
-    """Each row's place in `regions`, or -1 for a row to leave out. In a table wide by region, each column's."""
+    """Each row's place in `regions`, or -1 to leave it out. In a table wide by region, each column's."""
     columns: tuple[int, ...] = ()
 
 
@@ -60,7 +61,8 @@ def read_places(
     if () in paths and layout.shape != "line-list":
         raise parts[0].fault(
             codes == paths.index(()),
-            f"names no region. Fill it in, or leave such rows out with {option('drop', _blank(sheet, chosen[0]))}.",
+            "names no region. Fill it in, or leave such rows out with "
+            f"{option('drop', repr(sheet.names[chosen[0]] + '='))}.",
         )
     paths = [path or (_UNKNOWN,) for path in paths]
     names = [", ".join(reversed(path)) for path in paths]
@@ -82,10 +84,6 @@ def combined(parts: list[Codes]) -> Codes:
     for part in parts:
         codes = pd.factorize(codes * (int(np.ptp(part)) + 1) + (part - part.min()))[0]
     return codes
-
-
-def _blank(sheet: Sheet, column: int) -> str:
-    return f"'{sheet.names[column]}='"
 
 
 def _check_count(regions: int, sheet: Sheet) -> None:
@@ -136,8 +134,18 @@ def _places(
         for each, name in sorted(zip(ids, names, strict=True))
         if each not in sums
     }
+    _note_lookalikes(list(kept), sheet)
     place = {each: index for index, each in enumerate(kept)}
     return Places(list(kept.values()), np.array([place.get(each, -1) for each in ids])[codes])
+
+
+def _note_lookalikes(ids: list[str], sheet: Sheet) -> None:
+    alike: dict[str, list[str]] = {}
+    for each in ids:
+        bare = fold(re.sub(r"<[^>]*>|&\w+;|\x1b\[[\d;]*m", "", each)).replace(" ", "").lstrip("0")
+        alike.setdefault(bare, []).append(each)
+    if twins := [each for group in alike.values() if len(group) > 1 for each in group]:
+        sheet.notes.append(f"These ids look alike, but are read as separate regions: {listed(twins)}.")
 
 
 def _choose(
@@ -201,13 +209,17 @@ def _unnamed(sheet: Sheet, free: list[Column], layout: Layout, days: Days | None
     if layout.shape == "line-list":
         return []
     dates = np.zeros(len(sheet), dtype=np.int64) if days is None else days.astype(np.int64)
-    labels = [each for each in free if each.hint in (Hint.NOTHING, Hint.IDENTIFIER, Hint.PLACE)]
-    text = [each for each in labels if each.content is Content.TEXT]
+    labels = [each for each in free if each.hint in (Hint.IDENTIFIER, Hint.PLACE)]
+    text = [
+        each
+        for each in free
+        if each.content is Content.TEXT and each.hint not in (Hint.CATEGORY, Hint.BACKGROUND)
+    ]
     before = int(combined([dates]).max()) + 1
     if before == len(sheet):
         return [text[0].index] if days is None and text else []
     found = []
-    for each in text or [each for each in labels if each.hint is not Hint.NOTHING]:
+    for each in text or labels:
         cells = sheet.cells(each.index)
         separated = int(combined([dates, cells.codes]).max()) + 1
         if separated > max(before, len(sheet) / 2) and (days is None or len(cells.texts) * 2 <= len(sheet)):
@@ -222,7 +234,7 @@ def _unnamed(sheet: Sheet, free: list[Column], layout: Layout, days: Days | None
             {text for text in each.sample if hint(text) in (Hint.CASES, Hint.OTHER_MEASURE)}
         ):
             raise InputError(
-                f"'{each.name}' seems to list kinds of count ({listed(measures)}), not regions. Choose one with "
+                f"'{each.name}' lists kinds of count ({listed(measures)}), not regions. Choose one with "
                 f"{option('where', repr(f'{each.name}={measures[0]}'))}, or give --region-column."
             )
     return [each.index for each in found]

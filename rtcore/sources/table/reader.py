@@ -46,8 +46,12 @@ def _dates_in_header(sheet: Sheet, read: ReadSettings) -> tuple[Sheet, list[Colu
 
 
 def _dates_in_column(sheet: Sheet, read: ReadSettings) -> tuple[Sheet, list[Column], Layout, Dates]:
-    if not read.date_column:
-        sheet = with_assembled_dates(sheet)
+    assembled = with_assembled_dates(sheet)
+    # A date column that the user names may be one of the parts, such as the week's number.
+    if assembled is not sheet and not (read.date_column and assembled.matching(read.date_column)):
+        if read.date_column:
+            sheet.find(read.date_column, "date_column")
+        sheet, read = assembled, read.model_copy(update={"date_column": None})
     columns = survey(sheet)
     layout = infer_layout(sheet, columns, read)
     sheet, dates = dated_rows(sheet, layout, read)
@@ -95,8 +99,8 @@ def _interpret(
         reports = with_zeros(reports, period)
     elif not cumulative and not read.missing_days and (missing := meaning.count_missing(newest, period)):
         notes.append(
-            f"{'Weeks' if period == 7 else 'Days'} with no count ({missing:,}) are taken as not reported. "
-            "If they had no cases, give --missing-days zero."
+            f"{'Weeks' if period == 7 else 'Days'} with no count ({missing:,}) are not taken for zeros "
+            "unless the counts round them are small (--missing-days)."
         )
     return Counts(
         _table(reports, places, cumulative),
@@ -122,13 +126,13 @@ def _is_cumulative(reports: pd.DataFrame, sheet: Sheet, layout: Layout, read: Re
 def _newest_edition(reports: pd.DataFrame) -> pd.DataFrame:
     if "vintage" not in reports:
         return reports
-    newest = reports[reports["vintage"] == reports["vintage"].max()]
+    newest: pd.DataFrame = reports[reports["vintage"] == reports["vintage"].max()]
     if (
         len(newest) * 2 < reports.groupby("vintage").size().max()
         or newest["day"].nunique() * 4 < reports["day"].nunique()
     ):
         raise InputError(
-            "its newest edition holds few of its rows, but each edition must be a whole copy of the table. To "
+            "its newest edition holds few of its rows, but each must be a whole copy of the table. To "
             f"read the last row for each date, give {option('vintage_column', 'none')} and --repeats last."
         )
     return newest

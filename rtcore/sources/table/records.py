@@ -1,6 +1,7 @@
 """Read JSON and JSON Lines."""
 
 import json
+import re
 from itertools import chain
 from typing import Any
 
@@ -31,7 +32,7 @@ def _load(text: str) -> Any:
         if error.msg != "Extra data":
             raise _malformed(error.lineno, error) from None
     values = []
-    for number, line in enumerate(text.split("\n"), 1):
+    for number, line in enumerate(re.split(r"\r\n?|\n", text), 1):
         try:
             if line.strip():
                 values.append(json.loads(line))

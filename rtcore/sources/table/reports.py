@@ -11,7 +11,7 @@ from rtcore.sources.table.dates import every_date
 from rtcore.sources.table.layout import Layout
 from rtcore.sources.table.numbers import NO_REPORT, read_counts
 from rtcore.sources.table.places import Places
-from rtcore.sources.table.sheet import Mask, Sheet, matches
+from rtcore.sources.table.sheet import Mask, Sheet, listed, matches
 from rtcore.sources.table.survey import Column, Content
 from rtcore.sources.table.vocabulary import Hint
 
@@ -36,7 +36,10 @@ def gather(sheet: Sheet, layout: Layout, places: Places, days: Days, read: ReadS
     if layout.vintage is not None:
         values["vintage"] = every_date(sheet.cells(layout.vintage), read.date_order).astype(np.int64)[row]
     reports = pd.DataFrame(values | {"count": count}, copy=False)
-    reports = reports[(reports["region"] >= 0) & reports["count"].notna()]
+    reports = reports[reports["region"] >= 0]
+    if (blank := reports["count"].isna()).any():
+        sheet.notes.append(f"Cells with no number ({blank.sum():,}) are read as no report.")
+        reports = reports[~blank]
     if reports.empty:
         raise InputError(f"it holds no counts: every cell under {sheet.label(*layout.counts)} is empty.")
     return reports
@@ -57,7 +60,7 @@ def _imported(sheet: Sheet, layout: Layout, count: Floats, read: ReadSettings) -
     if not layout.counts_are_local and (over := (imported > count) & (count >= 0)).any():
         raise cells.fault(
             over,
-            f"is more than the count under {sheet.label(*layout.counts)}, of which it should be part. If that "
+            f"is more than the count under {sheet.label(*layout.counts)}, which should include it. If that "
             f"column has local cases only, rename it 'local'; or give {option('imported_column', 'none')}.",
         )
     return imported
@@ -80,16 +83,9 @@ def one_for_each_day(
     order = np.argsort(rank, kind="stable")
     reports = reports.take(order).reset_index(drop=True)
     repeat = np.concatenate([[False], np.diff(rank[order]) == 0])
+    if layout.shape == "line-list" and read.shape is None:
+        _check_line_list(repeat, sheet, unused)
     if not repeat.any():
-        if (
-            layout.shape == "line-list"
-            and read.shape is None
-            and not any(_is_per_case(each) for each in unused)
-        ):
-            raise InputError(
-                f"no column holds counts, among {sheet.label(*range(len(sheet.names)))}. Give "
-                f"{option('count_column', 'NAME')}, or --shape line-list if each row is one case."
-            )
         return reports
     if layout.shape == "line-list" or read.repeats == "sum" or _splits_by_origin(reports, repeat, layout):
         firsts = np.flatnonzero(~repeat)
@@ -105,8 +101,14 @@ def one_for_each_day(
     return reports[~np.roll(repeat, -1)]
 
 
-def _is_per_case(column: Column) -> bool:
-    return column.hint is Hint.IDENTIFIER and bool(column.name)
+def _check_line_list(repeat: Mask, sheet: Sheet, unused: list[Column]) -> None:
+    """As many rows on every date suggest a table that has lost its counts, unless each row has an id."""
+    sizes = np.diff(np.flatnonzero(~repeat), append=len(repeat))
+    if np.ptp(sizes) == 0 and not any(each.hint is Hint.IDENTIFIER and each.name for each in unused):
+        raise InputError(
+            f"no column holds counts, among {listed(sheet.names)}. Give {option('count_column', 'NAME')}, "
+            "or --shape line-list if each row is one case."
+        )
 
 
 def _splits_by_origin(reports: pd.DataFrame, repeat: Mask, layout: Layout) -> bool:
@@ -141,12 +143,13 @@ def _refuse_disagreement(
     second = later[np.argmax(differ)]
     region = places.regions[reports["region"].iloc[second]].id
     day = np.datetime64(int(reports["day"].iloc[second]), "D")
+    of_region = f" for {region!r}" if len(places.regions) > 1 else ""
     choose = "choose rows with --where COLUMN=VALUE"
     if splitting:
         choose = f"choose rows with --where '{splitting[0].name}={splitting[0].sample[0]}'"
     raise InputError(
         f"rows {sheet.rows[rows[second - 1]]} and {sheet.rows[rows[second]]} both report {day}"
-        f"{f' for {region!r}' if len(places.regions) > 1 else ''}: {count[second - 1]:.0f} and {count[second]:.0f}. "
+        f"{of_region}: {count[second - 1]:.0f} and {count[second]:.0f}. "
         f"Give {option('repeats', 'sum')} to add them or --repeats last to keep the later row; or {choose}, "
         "tell regions apart with --region-column, or give --shape line-list if each row is one case."
     )

@@ -205,6 +205,8 @@ def _plain(column: Arrow) -> Arrow:
 
 
 def _as_text(values: Arrow) -> Arrow:
+    if pa.types.is_string(values.type) and not values.null_count:
+        return values
     if pa.types.is_floating(values.type) or pa.types.is_decimal(values.type):
         numbers = values.cast(pa.float64()).to_numpy(zero_copy_only=False)
         whole = (np.abs(numbers) < 2**53) & (numbers == np.round(numbers))

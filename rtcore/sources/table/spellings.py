@@ -4,6 +4,7 @@ import datetime as dt
 import re
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 
 from rtcore.sources.table import vocabulary
 from rtcore.sources.table.vocabulary import fold, has, word_set
@@ -32,10 +33,10 @@ _MONTH_NAMES = [
     )
 ]
 _FILLERS = word_set(
-    "st nd rd th of the de er x mon tue tues wed thu thur thurs fri sat sun monday tuesday wednesday thursday "
-    "friday saturday sunday montag dienstag mittwoch donnerstag freitag samstag sonntag lundi mardi mercredi "
-    "jeudi vendredi samedi dimanche lunes martes miércoles jueves viernes sábado domingo δευτέρα τρίτη τετάρτη "
-    "πέμπτη παρασκευή σάββατο κυριακή 年 月 日 년 월 일"
+    "st nd rd th of the de er x mon tue tues wed thu thur thurs fri sat sun monday tuesday wednesday "
+    "thursday friday saturday sunday montag dienstag mittwoch donnerstag freitag samstag sonntag lundi "
+    "mardi mercredi jeudi vendredi samedi dimanche lunes martes miércoles jueves viernes sábado domingo "
+    "δευτέρα τρίτη τετάρτη πέμπτη παρασκευή σάββατο κυριακή 年 月 日 년 월 일"
 )
 _WEEK = re.compile(r"(\d{4}) ?(?:w|wk|week|kw) ?(\d\d?)|(?:w|wk|week|kw) ?(\d\d?) (\d{4})")
 _EXCEL_EPOCH = dt.date(1899, 12, 30)
@@ -61,6 +62,8 @@ def read_spelling(text: str, header: str = "") -> Spelling | None:
     """None for what is not shaped like a date. Bare numbers are dates only under a `header` that says so."""
     if not 4 < len(text) < 80:
         return None
+    if iso := re.fullmatch(r"(\d{4})-(\d\d)-(\d\d)", text):
+        return _plain(_day(*iso.groups()))
     text = re.sub(TIME_OF_DAY, " ", text).strip()
     if week := _week(text, header):
         return week
@@ -74,7 +77,7 @@ def read_spelling(text: str, header: str = "") -> Spelling | None:
     numbers = [part for part in parts if part.isdecimal()]
     words = [part for part in parts if not part.isdecimal() and part not in _FILLERS]
     if len(numbers) == 3 and not words:
-        return _numeric(*numbers, dotted="." in text)
+        return _numeric(numbers[0], numbers[1], numbers[2], dotted="." in text)
     if len(numbers) == 2 and len(words) == 1 and (month := _month(words[0])):
         return _named(month, *numbers)
     return None
@@ -83,6 +86,14 @@ def read_spelling(text: str, header: str = "") -> Spelling | None:
 def is_date(text: str, header: str = "") -> bool:
     spelling = read_spelling(text, header)
     return spelling is not None and any((spelling.dmy, spelling.mdy, spelling.ymd))
+
+
+def is_run_of_serials(header: list[str]) -> bool:
+    """Whether a header holds a spreadsheet's numbers for successive days or weeks, and no column of dates."""
+    serials = [int(name) for name in header if re.fullmatch(r"[34]\d{4}", name)]
+    steps = {abs(later - earlier) for earlier, later in pairwise(serials)}
+    has_dates = any(is_date(name) or has(name, vocabulary.DATE | vocabulary.WEEK) for name in header)
+    return len(serials) > 3 and steps in ({1}, {7}) and not has_dates
 
 
 def _day(year: str, month: str | int, day: str) -> dt.date | None:

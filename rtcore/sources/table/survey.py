@@ -34,6 +34,12 @@ class Column:
         return has(self.name, words)
 
     @property
+    def has_fractions(self) -> bool:
+        """Whether many cells have decimals that could not be thousands."""
+        fractions = sum(re.search(r"[.,](?!\d{3}\b)\d*[1-9]|%", text) is not None for text in self.sample)
+        return fractions * 4 > len(self.sample)
+
+    @property
     def is_flag(self) -> bool:
         return set(self.sample) <= {"0", "1"}
 
@@ -58,7 +64,7 @@ def survey(sheet: Sheet, skip: Container[int] = ()) -> list[Column]:
 
 
 def _counts_rows(sheet: Sheet, column: int) -> bool:
-    return sheet.cells(column).to_numpy().tolist() == [str(row) for row in range(1, len(sheet) + 1)]
+    return list(sheet.cells(column).to_numpy()) == [str(row) for row in range(1, len(sheet) + 1)]
 
 
 def _content(sample: list[str], name: str) -> Content:

@@ -3,17 +3,20 @@
 import re
 import unicodedata
 from enum import Enum, auto
-from functools import lru_cache
+from functools import cache, lru_cache
 
 
 @lru_cache(maxsize=2**14)
 def fold(text: str) -> str:
     """Lower-case words with no accents or punctuation: 'NewCases (Ä)' becomes 'new cases a'."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).replace("%", " percent ")
+    if spaced.isascii():
+        return " ".join(re.findall("[a-z0-9]+", spaced.lower()))
     letters = (each for each in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(each))
     return " ".join(re.findall(r"[^\W_]+", "".join(letters).casefold()))
 
 
+@cache
 def word_set(text: str) -> frozenset[str]:
     return frozenset(fold(text).split())
 
@@ -53,13 +56,13 @@ PLAIN_CASES = word_set("cases case confirmed count of number fälle faelle casos
 IMPORTED = word_set("imported imports import importados importiert εισαγόμενα")
 LOCAL = word_set("local locally domestic autochthonous εγχώρια")
 OTHER_MEASURE = word_set(
-    "deaths death dead died deceased fatalities recovered recoveries cured discharged active tests test tested "
-    "negative hospitalized hospitalised hospitalizations hospitalisations hospital admissions icu vaccinated "
-    "vaccinations doses todesfälle muertes óbitos décès deceduti θάνατοι"
+    "deaths death dead died deceased fatalities recovered recoveries cured discharged active tests test "
+    "tested negative hospitalized hospitalised hospitalizations hospitalisations hospital admissions icu "
+    "vaccinated vaccinations doses todesfälle muertes óbitos décès deceduti θάνατοι"
 )
 RATE = word_set(
-    "rate rates percent percentage pct perc prop proportion ratio share positivity 100k 100000 million capita "
-    "inzidenz tasa taux ποσοστό"
+    "rate rates percent percentage pct perc prop proportion ratio share positivity 100k 100000 million "
+    "capita inzidenz tasa taux ποσοστό"
 )
 AVERAGE = word_set("average avg mean smoothed rolling moving ma7 7day 14day")
 
@@ -84,7 +87,8 @@ _KINDS = word_set(
 _BACKGROUND = word_set("population pop bevoelkerung πληθυσμός latitude longitude weekday dow unnamed index")
 _BACKGROUND_ALONE = word_set("lat long lon lng row no nr t time") | YEAR | MONTH | DAY | WEEK | DATE
 _TOTAL_LABEL = re.compile(
-    rf"(grand |sub |national |γενικο )?({'|'.join(TOTAL)}|overall)( .*)?|.+ total|all( regions| areas| states)?"
+    rf"(grand |sub |national |γενικο )?({'|'.join(TOTAL)}|overall)( .*)?"
+    r"|.+ total|all( regions| areas| states)?"
 )
 
 
@@ -106,6 +110,8 @@ class Hint(Enum):
 
 def hint(name: str) -> Hint:
     folded = fold(name)
+    if not folded:
+        return Hint.NOTHING
     per_head = re.search(r"\b(per|pro|por|ανα) (?!day|week|tag|dia|region)|\b(7|14) (days?|tage)\b", folded)
     if has(name, RATE | AVERAGE) or per_head:
         return Hint.RATE
@@ -117,7 +123,7 @@ def hint(name: str) -> Hint:
         return Hint.LOCAL
     if re.fullmatch(r"(case|patient|record|person|row) ?(id|no|nr|num|number|ref)|id|uid|patient", folded):
         return Hint.IDENTIFIER
-    if has(name, _TRAITS | _KINDS):
+    if has(name, _TRAITS | _KINDS) and not has(name, word_set("cases count")):
         return Hint.CATEGORY
     if has(name, CASES) and not has(name, word_set("date") | CODE):
         return Hint.CASES
@@ -125,7 +131,7 @@ def hint(name: str) -> Hint:
         return Hint.ANY_COUNT if folded == "number" else Hint.BACKGROUND
     if place_level(name) is not None or has(name, CODE):
         return Hint.PLACE
-    if set(folded.split()) <= ANY_COUNT | NEW | CUMULATIVE | TOTAL:
+    if set(folded.split()) <= ANY_COUNT | NEW | CUMULATIVE | TOTAL | _TRAITS | _KINDS:
         return Hint.ANY_COUNT
     return Hint.NOTHING
 
@@ -143,5 +149,6 @@ def is_total(label: str) -> bool:
 
 
 def is_summary(label: str) -> bool:
-    """Whether a label heads a row worked out from the others."""
-    return is_total(label) or fold(label) in ("average", "mean", "median", "max", "min", "rows", "count")
+    """Whether a label heads a row that is worked out from the others, or is about them."""
+    about = r"average|mean|median|max|min|rows|count|(sources?|notes?|generated|exported|πηγη|quelle)\b.*"
+    return is_total(label) or re.fullmatch(about, fold(label)) is not None

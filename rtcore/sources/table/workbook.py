@@ -3,6 +3,7 @@
 import re
 import zipfile
 from io import BytesIO
+from xml.etree import ElementTree
 
 import numpy as np
 import pyarrow as pa
@@ -23,7 +24,9 @@ def read_workbook(data: bytes, read: ReadSettings, notes: list[str]) -> Sheet:
         _check_extent(data)
     try:
         book = CalamineWorkbook.from_filelike(BytesIO(data))
-        grids = {name: _grid(book, name, notes) for name in _candidates(book, read.sheet)}
+        grids = {
+            name: _grid(book, name, _error_cells(data, name), notes) for name in _candidates(book, read.sheet)
+        }
     except CalamineError as error:
         raise InputError(
             f"it is not a workbook that can be read ({error}). Save it as xlsx or CSV."
@@ -49,12 +52,36 @@ def _check_extent(data: bytes) -> None:
             with archive.open(name) as part:
                 corner = re.search(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', part.read(4000))
             if corner:
-                columns = sum((letter - 64) * 26**place for place, letter in enumerate(corner[1][::-1]))
+                columns = _column_number(corner[1])
                 if columns * int(corner[2]) > limits.MOST_CELLS:
                     raise InputError(
                         f"a sheet reaches to cell {(corner[1] + corner[2]).decode()}, beyond the limit of "
                         f"{limits.MOST_CELLS:,} cells. Delete its unused rows and columns."
                     )
+
+
+def _column_number(letters: bytes) -> int:
+    return int(sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters))))
+
+
+def _error_cells(data: bytes, sheet: str) -> dict[tuple[int, int], str]:
+    """Cells such as #REF!, by row and column. Calamine gives them as empty, which would mean no report."""
+    try:
+        with zipfile.ZipFile(BytesIO(data)) as archive:
+            sheets = ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
+            keys = next(each.attrib for each in sheets if each.get("name") == sheet)
+            link = next(value for key, value in keys.items() if key.endswith("}id"))
+            links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+            target = next(each.attrib["Target"] for each in links if each.get("Id") == link)
+            xml = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
+    except (zipfile.BadZipFile, KeyError):
+        return {}  # not xlsx, but one of the older formats
+    found = (
+        re.findall(rb'<c r="([A-Z]+)(\d+)"[^>]* t="e"[^>]*[^/]?>.*?<v>([^<]*)', xml)
+        if b't="e"' in xml
+        else []
+    )
+    return {(int(row) - 1, _column_number(letters) - 1): error.decode() for letters, row, error in found}
 
 
 def _candidates(book: CalamineWorkbook, wanted: str | None) -> list[str]:
@@ -68,9 +95,12 @@ def _candidates(book: CalamineWorkbook, wanted: str | None) -> list[str]:
     return found[:1]
 
 
-def _grid(book: CalamineWorkbook, name: str, notes: list[str]) -> Sheet:
+def _grid(book: CalamineWorkbook, name: str, errors: dict[tuple[int, int], str], notes: list[str]) -> Sheet:
     sheet = book.get_sheet_by_name(name)
     rows = sheet.to_python(skip_empty_area=False)
+    for (row_index, column_index), error in errors.items():
+        if row_index < len(rows) and column_index < len(rows[row_index]):
+            rows[row_index][column_index] = error
     # A label merged down several rows is stored in the first alone.
     for (top, left), (bottom, right) in getattr(sheet, "merged_cell_ranges", None) or ():
         if (

@@ -1,0 +1,58 @@
+import numpy as np
+import pytest
+
+from tests.support.tables import cells, expected, notes, read, refusal, series
+
+DAYS = np.arange(90)
+WAVE = np.random.default_rng(1).poisson(5 + 300 * np.exp(-(((DAYS - 45) / 15) ** 2)))
+CORRECTED = np.cumsum(np.where(DAYS == 50, -400, WAVE))
+
+
+@pytest.mark.parametrize(
+    ("values", "name", "cumulative"),
+    [
+        (WAVE, "cases", False),
+        (WAVE, "total_cases", False),
+        (np.cumsum(WAVE), "cases", True),
+        (CORRECTED, "cases", True),
+        ([1, 3, 7], "cumulative_cases", True),
+        ([1, 3, 7], "new_cases", False),
+        ([0] * 30, "cases", False),
+        ([100] * 30, "cases", False),
+        ([4], "cases", False),
+    ],
+)
+def test_new_or_cumulative(values, name, cumulative):
+    counts = read(series(values, header=f"date,{name}"))
+    assert counts.cumulative is cumulative
+    assert cells(counts) == expected(values)
+    assert ("cumulative totals" in notes(counts)) is cumulative
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        [20, 40, 55, 90, 110, 155, 235, 350, 420, 480, 510, 690, 770, 890, 1010],
+        [10, 20, 30, 29, 40, 50, 60, 70],
+        np.round(10 * 1.08**DAYS).astype(int),
+        np.round(1e5 * np.exp(-(((DAYS - 85) / 40) ** 2))).astype(int),
+    ],
+    ids=["short rise", "short rise with a dip", "steady growth", "smooth wave just past its peak"],
+)
+def test_a_rise_that_could_be_either_needs_the_option(values):
+    assert "--counts new or --counts cumulative" in refusal(series(values))
+    assert read(series(values), counts="cumulative").cumulative
+    assert not read(series(values), counts="new").cumulative
+
+
+def test_a_name_that_the_counts_contradict():
+    assert "named as a running total" in refusal(series(WAVE, header="date,cumulative"))
+    assert "hardly ever falls" in notes(read(series(np.cumsum(WAVE), header="date,new_cases")))
+
+
+def test_missing_days():
+    text = "date,new_cases\n2021-03-14,4\n2021-03-16,6\n"
+    assert "--missing-days" in notes(read(text))
+    assert cells(read(text, missing_days="zero")) == expected([4, 0, 6])
+    carried = [read(text, missing_days=choice).gaps_carry_over for choice in (None, "carried", "unknown")]
+    assert carried == [None, True, False]
