@@ -1,0 +1,87 @@
+"""The R0 flow: an SIR fit of each scenario."""
+
+import datetime as dt
+from typing import Any
+
+from prefect import flow
+from prefect.runtime import flow_run
+
+from flows.mapping import region_runner
+from flows.notify import notify_failure
+from flows.outcome import Ending, Outcome
+from flows.progress import say, warn
+from flows.request import check_not_future, make_request
+from flows.stages import Stages, whole
+from rtcore.dates import now
+from rtcore.lake.writer import Writer
+from rtcore.r0.fitting import warnings_of
+from rtcore.r0.publishing import build_all, check_not_cut_short
+from rtcore.r0.request import DEFAULT_DATASET, for_r0
+from rtcore.r0.result import R0Result
+from rtcore.settings.r0 import ScenarioName
+from tasks.ingest import ingest
+from tasks.r0 import fit, publish_r0, read_updates
+
+
+@flow(name="r0", on_failure=[notify_failure], on_crashed=[notify_failure], persist_result=False)
+def r0(
+    dataset: str = DEFAULT_DATASET,
+    scenarios: list[ScenarioName] = [],  # noqa: B006 (never changed; the form needs a list)
+    population: int | None = None,
+    as_of: dt.date | None = None,
+    force: bool = False,
+    publish: bool = True,
+    figures: bool = True,
+    lake: str | None = None,
+    mirror: str | None = None,
+    source: str | None = None,
+    config: str | None = None,
+    dask: str | None = None,
+) -> Any:
+    """Estimate R0 by fitting an SIR model, and publish it to the lake.
+
+    Args:
+        dataset: A dataset that reads DXY's file, which counts the cured and the dead.
+        scenarios: Left empty, all are fitted. Half the data of upper, middle and lower is invented.
+        population: How many people were susceptible, for the observed scenario.
+        as_of: Use nothing dated after this day. Left empty, it is the day for which the run was scheduled.
+        force: Publish even if the source has lost history.
+        publish: Turn this off for a trial run, which leaves the published result alone.
+        figures: Draw the figures.
+        lake: The lake's folder.
+        mirror: A folder or URL to read in place of the source's public address.
+        source: A file or URL to read in place of the dataset's source.
+        config: A settings file to use in place of rtflow.toml.
+        dask: Run the scenarios on Dask: 'local', or a scheduler's address.
+    """
+    check_not_future(as_of, "--as-of")
+    request = make_request(
+        [dataset],
+        force=force,
+        publish=publish,
+        lake=lake,
+        mirror=mirror,
+        source=source,
+        config=config,
+        dask=dask,
+    )
+    chosen = for_r0(request.datasets[0], scenarios, population)
+    name, day = chosen.name, as_of or chosen.day_at(min(flow_run.scheduled_start_time, now()))
+
+    with Writer(request.lake) as writer, region_runner(request.dask) as runner:
+        say(f"{name}: reading {chosen.label}, as of {day}")
+        inputs = ingest(Stages(request, writer, runner).copies(chosen), day, look_for_news=as_of is None)
+        if publish and not force:
+            check_not_cut_short(writer.layout, inputs)
+        updates = read_updates(whole(inputs), whole(writer.raw(name)))
+        built, left_out = build_all(updates, chosen.r0)
+
+        say(f"{name}: fitting {', '.join(each.name for each in built)} to {len(updates.totals):,} updates")
+        fits = [future.result() for future in runner.map(fit, {"scenario": [whole(each) for each in built]})]
+        for warning in (*left_out, *warnings_of(fits)):
+            warn(warning)
+
+        say(f"{name}: writing the tables" + (" and drawing the figures" if figures else ""))
+        result = R0Result(chosen, day, writer.new_run_id(), inputs.source, updates, fits, left_out)
+        run = publish_r0(writer, whole(result), whole(inputs), figures, publish)
+    return Outcome(name, day, Ending.PUBLISHED if publish else Ending.TRIAL, run.folder)

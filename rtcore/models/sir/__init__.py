@@ -1,0 +1,1 @@
+"""The SIR model, and the posterior of its R0 by quadrature."""

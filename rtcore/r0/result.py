@@ -1,0 +1,27 @@
+"""A finished R0 run."""
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from rtcore.r0.fitting import Fit
+from rtcore.result import Provenance
+from rtcore.settings.dataset import Dataset
+from rtcore.sources.dxy import Updates
+
+
+@dataclass(frozen=True)
+class R0Result:
+    dataset: Dataset
+    as_of: dt.date
+    run_id: str
+    source: Provenance
+    updates: Updates
+    fits: Sequence[Fit]
+    left_out: Sequence[str] = ()
+    """Why each scenario that could not be built was not."""
+
+    @property
+    def last_report(self) -> dt.date:
+        day: dt.date = self.updates.totals.index[-1].date()
+        return day

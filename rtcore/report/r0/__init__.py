@@ -1,0 +1,1 @@
+"""The figures and the report of an R0 run."""
