@@ -1,5 +1,6 @@
 """iMEdD Lab's running totals for Greece, summed into the 13 regions and the nation."""
 
+import numpy as np
 import pandas as pd
 
 from rtcore.errors import InputError
@@ -36,9 +37,7 @@ def read_units(data: bytes, dataset: Dataset) -> pd.DataFrame:
     if missing := [name for name in UNIT_NAMES if name not in names]:
         raise InputError(f"it is cut short or newly laid out: it has no row for {listed(missing)}.")
     if names.hasnans:
-        raise labels.fault(
-            pd.isna(names.to_numpy()), "is not a known unit of Greece: the layout has changed."
-        )
+        raise labels.fault(np.asarray(names.isna()), "is not a known unit: the layout has changed.")
     if names.has_duplicates:
         raise labels.fault(names.duplicated(), "has a row already.")
     return dates_across(sheet, sheet.find("pop_11") + 1).set_axis(names, axis="columns")

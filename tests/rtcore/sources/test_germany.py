@@ -1,6 +1,6 @@
 import datetime as dt
 
-from tests.support.tables import built_in, cells, read, refusal
+from tests.support.source_files import built_in, cells, read, refusal
 
 NATIONAL = """Meldedatum,Altersgruppe,Faelle_gesamt,Faelle_neu,Inzidenz_7-Tage
 2022-10-10,00-04,50,5,0.5

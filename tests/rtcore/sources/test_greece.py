@@ -3,7 +3,7 @@ import pytest
 
 from rtcore.sources.greece import UNIT_NAMES
 from rtcore.sources.greek_places import REGION_NAMES, UNITS
-from tests.support.tables import cells, read, refusal
+from tests.support.source_files import cells, read, refusal
 
 ROWS = dict.fromkeys(UNIT_NAMES, ("", "", "0.0")) | {
     "ΕΛΛΑΔΑ": ("1.0", "2.0", "3.0"),

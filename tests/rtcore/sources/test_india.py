@@ -1,7 +1,7 @@
 import pytest
 
 from rtcore.sources.india import NAMES
-from tests.support.tables import cells, read, refusal
+from tests.support.source_files import cells, read, refusal
 
 CODES = ",".join([*NAMES, "UN"])
 

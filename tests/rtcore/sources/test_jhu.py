@@ -1,5 +1,5 @@
 from rtcore.sources.counts import Region
-from tests.support.tables import cells, read, refusal
+from tests.support.source_files import cells, read, refusal
 
 COUNTRIES = """Province/State,Country/Region,Lat,Long,3/1/20,3/2/20
 Yukon,Canada,1.5,2.5,1,

@@ -5,7 +5,7 @@ import pytest
 from rtcore.errors import InputError
 from rtcore.settings.dataset import Dataset
 from rtcore.sources import parse
-from tests.support.tables import built_in, refusal
+from tests.support.source_files import built_in, refusal
 
 DATASETS = ["greece", "greece-units", "india", "us", "us-nyt", "world", "germany", "us-hospital"]
 

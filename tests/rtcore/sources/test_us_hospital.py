@@ -2,7 +2,7 @@ import datetime as dt
 
 import pandas as pd
 
-from tests.support.tables import cells, read
+from tests.support.source_files import cells, read
 
 
 def test_only_admissions_are_read_and_each_edition_is_kept():

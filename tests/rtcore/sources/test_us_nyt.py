@@ -1,4 +1,4 @@
-from tests.support.tables import cells, read, refusal
+from tests.support.source_files import cells, read, refusal
 
 TEXT = """date,state,fips,cases,deaths
 2020-03-01,Ohio,39,4,0

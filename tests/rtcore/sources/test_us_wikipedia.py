@@ -1,7 +1,7 @@
 import pytest
 
 from rtcore.sources.us_states import NAMES_BY_POSTAL_CODE
-from tests.support.tables import cells, read, refusal
+from tests.support.source_files import cells, read, refusal
 
 CODES = list(NAMES_BY_POSTAL_CODE)
 DAYS = {

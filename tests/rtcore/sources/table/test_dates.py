@@ -2,7 +2,7 @@ import datetime as dt
 
 import pytest
 
-from tests.support.tables import CASES, cells, day, expected, notes, read, refusal, series
+from tests.support.source_files import CASES, cells, day, expected, notes, read, refusal, series
 
 
 def dated(*dates, header="date"):

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from rtcore.sources import limits
-from tests.support.tables import CASES, cells, day, expected, notes, read, refusal, series
+from tests.support.source_files import CASES, cells, day, expected, notes, read, refusal, series
 
 FRAME = pd.DataFrame({"date": pd.date_range(day(0), periods=len(CASES)), "cases": CASES})
 TEXT_FRAME = FRAME.astype({"date": str})

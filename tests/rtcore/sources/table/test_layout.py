@@ -6,7 +6,7 @@ from rtcore.settings.reading import ReadSettings
 from rtcore.sources import limits
 from rtcore.sources.counts import Region
 from rtcore.sources.table import from_frame
-from tests.support.tables import CASES, cells, day, expected, notes, read, refusal, series
+from tests.support.source_files import CASES, cells, day, expected, notes, read, refusal, series
 
 OTHER = [3, 8, 2, 9, 4, 4, 1]
 BOTH = expected(region="North") | expected(OTHER, "South")

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.support.tables import cells, expected, notes, read, refusal, series
+from tests.support.source_files import cells, expected, notes, read, refusal, series
 
 DAYS = np.arange(90)
 WAVE = np.random.default_rng(1).poisson(5 + 300 * np.exp(-(((DAYS - 45) / 15) ** 2)))

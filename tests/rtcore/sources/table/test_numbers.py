@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.tables import cells, expected, notes, read, refusal, series
+from tests.support.source_files import cells, expected, notes, read, refusal, series
 
 
 def column(*values, delimiter=","):

@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rtcore.errors import InputError
-from tests.support.tables import cells, read
+from tests.support.source_files import cells, read
 
 REGIONS = ["North", "01", "NA", "Zürich", "São Tomé", "Korea, South", "O'Hara", "7", 'The "Bay"']
 DATE_PATTERNS = [
