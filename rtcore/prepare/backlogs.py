@@ -1,48 +1,61 @@
 """Reports far above all those around them: old cases released at once, which are not growth."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from rtcore.arrays import Floats
+from rtcore.arrays import Bools, Floats, Ints
 from rtcore.prepare.reports import Reports, Spans
 from rtcore.series import Kind
 
 # Eight days take in the same weekday, so a source's regular weekly peak has a peer.
 _PEER_DAYS = 8
+_BEFORE, _AFTER = np.arange(-_PEER_DAYS, 0), np.arange(1, _PEER_DAYS + 1)
 _TIMES_HIGHEST_PEER = 2.5
 _TIMES_THIRD_HIGHEST_PEER = 6.0
 _TIMES_PEERS_WHEN_NEWEST = 3.0
 _FASTEST_DAILY_GROWTH = 1.2
 _SMALLEST_EXCESS = 15.0
+_THIN_SHARE = 0.4
+_MOST_AFTER_CATCH_UP = 2.0
 
 
 def distrust_backlogs(reports: Reports, cumulative: bool) -> None:
     spans = reports.spans()
-    before, after = _peer_rates(spans, reports)
-    earlier, later = (~np.isnan(before)).sum(axis=1), (~np.isnan(after)).sum(axis=1)
-    peers = np.sort(np.nan_to_num(np.hstack((before, after))), axis=1)
+    suspects = _suspects(spans)
+    # A running total's first value has a rule of its own.
+    suspects = suspects[suspects > 0] if cumulative else suspects
+    if not len(suspects):
+        return
+    total, days = spans.total[suspects], spans.days[suspects]
+    before, after = _peer_rates(spans, suspects, _BEFORE), _peer_rates(spans, suspects, _AFTER)
+    earlier, later = (before >= 0).sum(axis=1), (after >= 0).sum(axis=1)
+    peers = np.sort(np.fmax(np.hstack((before, after)), 0), axis=1)
 
     # Nothing yet shows that the newest report is a spike and not a take-off, so it must stand out more.
-    times = np.where(
-        later > 0, _TIMES_HIGHEST_PEER, _TIMES_PEERS_WHEN_NEWEST * _FASTEST_DAILY_GROWTH ** (spans.days - 1)
+    when_newest = _TIMES_PEERS_WHEN_NEWEST * _FASTEST_DAILY_GROWTH ** (days - 1)
+    judged = (later > 0) | (earlier * days >= 7)
+    alone = judged & _exceeds(
+        total, peers[:, -1] * days, np.where(later > 0, _TIMES_HIGHEST_PEER, when_newest)
     )
-    judged = (later > 0) | (earlier * spans.days >= 7)
-    alone = judged & _exceeds(spans, peers[:, -1], times)
     # Two backlogs in one week would hide each other.
-    in_company = (earlier >= 6) & (later >= 6) & _exceeds(spans, peers[:, -3], _TIMES_THIRD_HIGHEST_PEER)
+    in_company = (
+        (earlier >= 6) & (later >= 6) & _exceeds(total, peers[:, -3] * days, _TIMES_THIRD_HIGHEST_PEER)
+    )
 
-    for report in np.flatnonzero(alone | in_company).tolist():
-        day, total = spans.last[report], spans.total[report]
-        if report == 0 and cumulative:
+    for at in np.flatnonzero(alone | in_company).tolist():
+        day = spans.last[suspects[at]]
+        usual_rate = np.nanmedian(np.append(before[at], after[at]))
+        if _is_habit(reports, day, total[at]) or _merge_catch_up(reports, spans, suspects[at], usual_rate):
             continue
         reports.distrusted[day] = True
-        usual = np.nanmean(np.append(before[report], after[report])) * spans.days[report]
+        usual = usual_rate * days[at]
         verdict = (
             "taken as a backlog, and kept out of the estimates"
-            if later[report]
+            if later[at]
             else "a backlog or a sudden rise; it is kept out of the estimates until later reports show which"
         )
-        reports.note(day, Kind.BACKLOG, f"{total:,.0f} cases against about {usual:,.0f} nearby: {verdict}.")
+        reports.note(
+            day, Kind.BACKLOG, f"{total[at]:,.0f} cases against about {usual:,.0f} nearby: {verdict}."
+        )
 
 
 def set_aside_opening_total(reports: Reports) -> None:
@@ -50,33 +63,56 @@ def set_aside_opening_total(reports: Reports) -> None:
     spans = reports.spans()
     if not len(spans):
         return
-    following = np.maximum(spans.rate[1 : 1 + _PEER_DAYS], 0)[:3].max(initial=0)
-    if spans.total[0] > 1.5 * following * spans.days[0] + 3 * np.sqrt(spans.total[0].clip(0)):
+    opening, following = spans.total[0], spans.rate[1:5].max(initial=0)
+    if opening > 1.5 * following * spans.days[0] + 3 * np.sqrt(max(opening, 0)):
         reports.uncover(spans.first[0], spans.last[0])
-        detail = (
-            f"The running total opens at {spans.total[0]:,.0f}: these cases are from unknown earlier days."
-        )
+        detail = f"The running total opens at {opening:,.0f}: these cases are from unknown earlier days."
         reports.note(spans.last[0], Kind.OPENING_TOTAL, detail)
 
 
-def _exceeds(spans: Spans, peer_rate: Floats, times: Floats | float) -> np.ndarray:
-    expected = peer_rate * spans.days
-    beyond_chance = spans.total > expected + 6 * np.sqrt(expected) + _SMALLEST_EXCESS
-    exceeds: np.ndarray = (spans.total > times * expected) & beyond_chance
-    return exceeds
+def _suspects(spans: Spans) -> Ints:
+    """A quick first pass: a backlog stands well above at least one of its three nearest peers."""
+    large = np.flatnonzero(spans.total > _SMALLEST_EXCESS)
+    lowest = np.fmax(_peer_rates(spans, large, np.array([-1, 1, 2])), 0).min(axis=1)
+    suspects: Ints = large[spans.rate[large] > _TIMES_HIGHEST_PEER * lowest]
+    return suspects
 
 
-def _peer_rates(spans: Spans, reports: Reports) -> tuple[Floats, Floats]:
-    """The rates of the nearby reports before and after each one; NaN where there is none."""
-    padding = np.full(_PEER_DAYS, np.nan)
+def _is_habit(reports: Reports, day: int, total: float) -> bool:
+    """Whether a report of like size came on about this weekday in each of the two weeks before.
 
-    def windows(values: Floats) -> Floats:
-        return sliding_window_view(np.concatenate((padding, values, padding, [np.nan])), 2 * _PEER_DAYS + 1)[
-            :-1
-        ]
+    Such a peak is how the source reports, and to drop it would be to drop most of its cases.
+    """
+    earlier = [
+        reports.amount[max(day - lag - 1, 0) : max(day - lag + 2, 0)].max(initial=0) for lag in (7, 14)
+    ]
+    return bool(min(earlier) * _TIMES_HIGHEST_PEER >= total)
 
-    rates = windows(np.where(reports.distrusted[spans.last], np.nan, spans.rate))
-    first, last = spans.first.astype(float), spans.last.astype(float)
-    apart = np.maximum(windows(first) - last[:, None], first[:, None] - windows(last))
-    rates = np.where(apart <= _PEER_DAYS, rates, np.nan)
-    return rates[:, :_PEER_DAYS], rates[:, _PEER_DAYS + 1 :]
+
+def _merge_catch_up(reports: Reports, spans: Spans, report: int, usual_rate: float) -> bool:
+    """Where the spike only makes up for a few thin days before it, such as holidays, it reports them too."""
+    first = report
+    while first > max(report - _PEER_DAYS, 0) and 0 <= spans.rate[first - 1] < _THIN_SHARE * usual_rate:
+        first -= 1
+    days = spans.last[report] - spans.first[first] + 1
+    merged = slice(first, report + 1)
+    if first == report or days != spans.days[merged].sum() or days > 2 * _PEER_DAYS:
+        return False
+    if spans.total[merged].sum() > _MOST_AFTER_CATCH_UP * usual_rate * days:
+        return False
+    reports.closes[spans.first[first] : spans.last[report]] = False
+    return True
+
+
+def _exceeds(total: Floats, expected: Floats, times: Floats | float) -> Bools:
+    return (total > times * expected) & (total > expected + 6 * np.sqrt(expected) + _SMALLEST_EXCESS)
+
+
+def _peer_rates(spans: Spans, reports: Ints, offsets: Ints) -> Floats:
+    """The rates of the reports at these offsets from each one; NaN where that is no near, usable report."""
+    own = reports[:, None]
+    wanted = own + offsets
+    peers = wanted.clip(0, len(spans) - 1)
+    apart = np.maximum(spans.first[peers] - spans.last[own], spans.first[own] - spans.last[peers])
+    rates = spans.rate[peers]
+    return np.where((peers == wanted) & (apart <= _PEER_DAYS) & (rates >= 0), rates, np.nan)

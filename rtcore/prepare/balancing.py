@@ -14,6 +14,8 @@ _LARGEST_CHANGE = 0.2
 
 
 def balance(daily: Floats, reports: Reports) -> Floats:
+    if not reports.distrusted.any() and not reports.amount[~reports.covered].any():
+        return daily
     balanced = np.nan_to_num(daily)
     known = ~np.isnan(daily)
     owed = np.where(reports.covered, 0.0, reports.amount)

@@ -5,7 +5,7 @@ import datetime as dt
 import numpy as np
 
 from rtcore.arrays import Bools, Floats, Ints
-from rtcore.prepare.reports import LONGEST_REPORT_DAYS, Reports, window_mean
+from rtcore.prepare.reports import LONGEST_REPORT_DAYS, Reports, Windows, note_overlong_report
 from rtcore.series import Kind
 from rtcore.sources.counts import Counts
 
@@ -64,9 +64,7 @@ def _cover_gap(reports: Reports, last: int, since_previous: int, covers: int) ->
     elif covers > LONGEST_REPORT_DAYS and abs(reports.amount[last]) < _RATE_TOO_LOW_TO_MATTER * covers:
         reports.closes[first:last] = True
     elif covers > LONGEST_REPORT_DAYS:
-        reports.uncover(first, last)
-        detail = f"The next report covers {covers} days, too many to estimate from: they are unknown."
-        reports.note(first, Kind.GAP, detail)
+        note_overlong_report(reports, first, last)
 
 
 def _omits_zeros(amounts: Floats) -> bool:
@@ -76,8 +74,9 @@ def _omits_zeros(amounts: Floats) -> bool:
 def _looks_carried_over(reported: Floats, last: Ints, length: Ints) -> Bools:
     """Whether each report after a gap is the size of the whole gap's cases, rather than of one day's."""
     single_day = (reported >= 0) & np.concatenate(([False], ~np.isnan(reported[:-1])))
-    before = window_mean(reported, single_day, last - length - 6, last - length + 1)
-    after = window_mean(reported, single_day, last + 1, last + 8)
+    single_days = Windows(reported, single_day)
+    before = single_days.mean(last - length - 6, last - length + 1)
+    after = single_days.mean(last + 1, last + 8)
     level = (
         np.sqrt(np.where(np.isnan(before), after, before) * np.where(np.isnan(after), before, after)) + 0.5
     )

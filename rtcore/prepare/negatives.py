@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from rtcore.arrays import Floats
-from rtcore.prepare.reports import Reports, Spans, daily_rates
+from rtcore.prepare.reports import Reports, Spans
 from rtcore.series import Kind
 
 _LONGEST_ERROR_DAYS = 7
@@ -18,13 +17,9 @@ def cancel_errors(reports: Reports) -> None:
     A wrong cumulative value, up or down, makes two wrong differences whose sum is right.
     """
     spans = reports.spans()
-    falls = np.flatnonzero(spans.total < 0)
-    if not len(falls):
-        return
-    rates = daily_rates(spans, len(reports.amount))
     merged_up_to = -1
-    for fall in falls.tolist():
-        partner = None if fall <= merged_up_to else _partner(spans, rates, fall, merged_up_to + 1)
+    for fall in (spans.total < 0).nonzero()[0].tolist():
+        partner = None if fall <= merged_up_to else _partner(spans, fall, merged_up_to + 1)
         if partner is None:
             continue
         wrong, right = sorted((fall, partner))
@@ -39,9 +34,9 @@ def cancel_errors(reports: Reports) -> None:
         )
 
 
-def _partner(spans: Spans, rates: Floats, fall: int, earliest: int) -> int | None:
+def _partner(spans: Spans, fall: int, earliest: int) -> int | None:
     """The rise that, merged with the fall, leaves a rate nearest to the one around them."""
-    size = -spans.total[fall]
+    size, rates = -spans.total[fall], spans.daily_rates
     candidates = []
     for rise in range(
         max(fall - _LONGEST_ERROR_DAYS, earliest), min(fall + _LONGEST_ERROR_DAYS + 1, len(spans))
@@ -73,10 +68,7 @@ def distrust_corrections(reports: Reports) -> None:
     """Mark the reports that are still negative, and record each fall that no other finding explains."""
     spans = reports.spans()
     reports.distrusted[spans.last[spans.total < 0]] = True
-    errors = [
-        (f.date - reports.start).days for f in reports.findings if f.kind is Kind.ONE_DAY_ERROR and f.date
-    ]
-    explained = set(np.searchsorted(spans.last, errors).tolist())
+    explained = set(reports.with_finding(Kind.ONE_DAY_ERROR).tolist())
     for day in np.flatnonzero(reports.amount < 0).tolist():
         report = int(np.searchsorted(spans.last, day))
         if report in explained:

@@ -13,6 +13,7 @@ from rtcore.prepare.reports import Reports
 from rtcore.prepare.silences import resolve_silences
 from rtcore.prepare.smoothing import smooth
 from rtcore.prepare.spreading import daily_counts
+from rtcore.prepare.weekly_batches import merge_weekly_batches
 from rtcore.prepare.withheld import withhold
 from rtcore.series import Kind, RegionSeries
 from rtcore.settings.model import ModelSettings
@@ -36,6 +37,8 @@ def prepare_region(
 
     if settings.clean:
         cancel_errors(reports)
+        if counts.period_days == 1:
+            merge_weekly_batches(reports)
         resolve_silences(reports, counts.period_days)
         distrust_corrections(reports)
         distrust_backlogs(reports, counts.cumulative)
@@ -80,11 +83,8 @@ def _note_long_reports(reports: Reports, period_days: int) -> None:
     if period_days > 1 and len(spans):
         detail = f"Each report is a total of {period_days} days, and is spread over them."
         reports.note(spans.last[0], Kind.MULTI_DAY_REPORT, detail)
-    errors = [
-        (f.date - reports.start).days for f in reports.findings if f.kind is Kind.ONE_DAY_ERROR and f.date
-    ]
     long = (spans.days > period_days) & (spans.total > 0)
-    long[[report for report in np.searchsorted(spans.last, errors) if report < len(spans)]] = False
+    long[reports.with_finding(Kind.ONE_DAY_ERROR)] = False
     for last, days, total in zip(
         *(x[long].tolist() for x in (spans.last, spans.days, spans.total)), strict=True
     ):
@@ -100,6 +100,6 @@ def _imported(reported: Floats, cases: Floats, reports: Reports) -> Floats:
     if len(spans):
         totals = np.add.reduceat(np.where(reports.covered, np.nan_to_num(reported), 0.0), spans.first)
         share = np.clip(totals / np.where(spans.total > 0, spans.total, np.inf), 0, 1)
-        days = spans.covered_days()
+        days = spans.covered_days
         imported[days] = np.repeat(share, spans.days) * cases[days]
     return imported

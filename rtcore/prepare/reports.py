@@ -2,6 +2,7 @@
 
 import datetime as dt
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -19,22 +20,39 @@ class Spans:
     last: Ints
     days: Ints
     total: Floats
-
-    @property
-    def first(self) -> Ints:
-        return self.last - self.days + 1
-
-    @property
-    def rate(self) -> Floats:
-        return self.total / self.days
+    series_days: int
 
     def __len__(self) -> int:
         return len(self.last)
 
+    @cached_property
+    def first(self) -> Ints:
+        return self.last - self.days + 1
+
+    @cached_property
+    def rate(self) -> Floats:
+        return self.total / self.days
+
+    @cached_property
     def covered_days(self) -> Ints:
-        """Every covered day, in order; `np.repeat(x, self.days)` lines up with it."""
-        before = np.cumsum(self.days) - self.days
-        return np.repeat(self.first - before, self.days) + np.arange(self.days.sum())
+        """Every covered day, in order; `x.repeat(self.days)` lines up with it."""
+        before = self.days.cumsum() - self.days
+        return (self.first - before).repeat(self.days) + np.arange(self.days.sum())
+
+    @cached_property
+    def daily_rates(self) -> Floats:
+        """Each report shared evenly among its days; NaN on days that none covers."""
+        rates = np.full(self.series_days, np.nan)
+        rates[self.covered_days] = self.rate.repeat(self.days)
+        return rates
+
+    @cached_property
+    def levels(self) -> "Windows":
+        """Cases a day over any stretch, by the reports that are not negative."""
+        return Windows(self.daily_rates, self.daily_rates >= 0)
+
+    def only(self, wanted: Bools) -> "Spans":
+        return Spans(self.last[wanted], self.days[wanted], self.total[wanted], self.series_days)
 
 
 @dataclass
@@ -50,13 +68,24 @@ class Reports:
     distrusted: Bools
     """True on the last day of a report that does not measure its own days: a backlog or a correction."""
     findings: list[Finding] = field(default_factory=list)
+    _spans: tuple[bytes, Spans] | None = None
 
     def spans(self) -> Spans:
-        last = np.flatnonzero(self.closes)
-        days = np.diff(np.cumsum(self.covered)[last], prepend=0)
-        if not len(last):
-            return Spans(last, days, np.zeros(0))
-        return Spans(last, days, np.add.reduceat(np.where(self.covered, self.amount, 0.0), last - days + 1))
+        # Most repairs find nothing to do, so the last answer usually still holds.
+        state = self.closes.tobytes() + self.covered.tobytes()
+        if self._spans is None or self._spans[0] != state:
+            last = self.closes.nonzero()[0]
+            days = self.covered.cumsum()[last]
+            days[1:] -= days[:-1].copy()
+            total = np.add.reduceat(self.amount * self.covered, last - days + 1)
+            self._spans = state, Spans(last, days, total, len(self.amount))
+        return self._spans[1]
+
+    def with_finding(self, kind: Kind) -> Ints:
+        """The positions, among `spans`, of the reports that cover a finding of this kind."""
+        days = [(one.date - self.start).days for one in self.findings if one.kind is kind and one.date]
+        positions = self.spans().last.searchsorted(days)
+        return positions[positions < len(self.spans())]
 
     def uncover(self, first: int, last: int) -> None:
         """Make these days unknown."""
@@ -70,17 +99,26 @@ class Reports:
         self.findings.append(Finding(self.date(day), kind, detail))
 
 
-def window_mean(values: Floats, counted: Bools, begin: Ints, end: Ints) -> Floats:
-    """The mean of the counted values in each `[begin, end)`, cut to the array; NaN where there are none."""
-    sums = np.concatenate(([0.0], np.cumsum(np.where(counted, values, 0.0))))
-    sizes = np.concatenate(([0], np.cumsum(counted)))
-    begin, end = (np.minimum(np.maximum(edge, 0), len(values)) for edge in (begin, end))
-    size = sizes[end] - sizes[begin]
-    return np.where(size > 0, (sums[end] - sums[begin]) / np.maximum(size, 1), np.nan)
+def note_overlong_report(reports: Reports, first: int, last: int) -> None:
+    reports.uncover(first, last)
+    detail = (
+        f"The next report, of {reports.amount[first : last + 1].sum():,.0f} cases, covers {last - first + 1} days: "
+        "too many to estimate from, so they are unknown."
+    )
+    reports.note(first, Kind.GAP, detail)
 
 
-def daily_rates(spans: Spans, length: int) -> Floats:
-    """Each report shared evenly among its days; NaN on days that none covers."""
-    rates = np.full(length, np.nan)
-    rates[spans.covered_days()] = np.repeat(spans.rate, spans.days)
-    return rates
+class Windows:
+    """Means of the counted values over any stretches of days."""
+
+    def __init__(self, values: Floats, counted: Bools) -> None:
+        self._sums, self._sizes = np.zeros((2, len(values) + 1))
+        np.where(counted, values, 0.0).cumsum(out=self._sums[1:])
+        counted.cumsum(out=self._sizes[1:])
+
+    def mean(self, begin: Ints, end: Ints) -> Floats:
+        """Over each `[begin, end)`, cut to the series; NaN where nothing is counted."""
+        size = self._sizes.take(end, mode="clip") - self._sizes.take(begin, mode="clip")
+        size[size <= 0] = np.nan
+        means: Floats = (self._sums.take(end, mode="clip") - self._sums.take(begin, mode="clip")) / size
+        return means

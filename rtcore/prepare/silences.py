@@ -1,9 +1,11 @@
 """Zeros that mean "no report today", told apart from days that truly had no cases."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from rtcore.arrays import Bools, Floats, Ints
-from rtcore.prepare.reports import LONGEST_REPORT_DAYS, Reports, Spans, daily_rates, window_mean
+from rtcore.prepare.reports import LONGEST_REPORT_DAYS, Reports, Spans, note_overlong_report
 from rtcore.series import Kind
 
 # Zeros are false when noisy counts (negative binomial of this size) give them less than this chance.
@@ -11,100 +13,149 @@ _NOISE_SIZE = 5.0
 _LOG_CHANCE_OF_TRUE_ZEROS = np.log(1e-4)
 # An outbreak may truly end, so a long run is no stronger evidence than its first days.
 _MOST_DAYS_OF_EVIDENCE = 7
-_WEEKS_COMPARED = 3
+# Three weeks back and three ahead, nearest first.
+_WEEK_OFFSETS = np.array([[-7, -14, -21], [7, 14, 21]])[:, :, None]
+_SMALL_REGION_LEVEL = 10.0
 _TRICKLE_SHARE = 0.1
-_ALWAYS_CARRIED_DAYS = 2
+_SMALLEST_BATCH = 15
+_WEEKEND_DAYS = 2
+_LONGEST_WAIT_DAYS = 10
+
+
+@dataclass(frozen=True)
+class _Runs:
+    """Unbroken runs of silent reports, each with the report that ends it, if one does."""
+
+    first: Ints
+    last: Ints
+    level_before: Floats
+    followed: Bools
+    closing_total: Floats
+    closing_days: Ints
+    closes_alone: Bools
+    """The closing report has another silence right after it."""
+
+    @property
+    def days(self) -> Ints:
+        return self.last - self.first + 1
+
+    @property
+    def merged_days(self) -> Ints:
+        return self.days + self.closing_days
+
+    def makes_up_for(self, level: Floats) -> Bools:
+        """Whether the closing report is nearer to the whole run's cases than to its own days'."""
+        return self.followed & (self.closing_total >= level * np.sqrt(self.merged_days * self.closing_days))
 
 
 def resolve_silences(reports: Reports, period_days: int) -> None:
     """Join each false run of zeros to the report after it, or make its days unknown."""
     spans = reports.spans()
-    if not len(spans):
-        return
-    rates = daily_rates(spans, len(reports.amount))
-    silent = _silent(spans, rates)
+    silent = _silent(spans)
     if not silent.any():
         return
-    begin, end = _runs(silent, spans)
-    first, last = spans.first[begin], spans.last[end]
-    following = np.minimum(end + 1, len(spans) - 1)
-    followed = (end + 1 < len(spans)) & (spans.first[following] == last + 1)
-    closing_total = spans.total[following]
-    merged_days = spans.last[following] - first + 1
+    runs = _find_runs(spans, silent)
+    level = _expected_level(runs, spans)
+    repeats = _weekly_repeats(spans, silent, runs.first, runs.last) * (period_days == 1)
+    evidence = np.minimum(runs.days, _MOST_DAYS_OF_EVIDENCE) / period_days * (1 + repeats)
+    log_chance = -evidence * _NOISE_SIZE * np.log1p(level * period_days / _NOISE_SIZE)
+    # Small outbreaks come in clusters, so there a run of zeros needs a catch-up report or a weekly habit too.
+    credible = (level >= _SMALL_REGION_LEVEL) | runs.makes_up_for(runs.level_before) | (repeats >= 2)
 
-    repeats = _weekly_repeats(spans, silent, first, last, len(rates)) if period_days == 1 else 0
-    before = _level_before(spans, silent, rates, begin)
-    after = window_mean(rates, rates >= 0, last + 1, last + 15)
-    merged_rate = np.where(followed & (closing_total > 0), closing_total / merged_days, np.inf)
-    level = np.minimum(before, np.fmax(merged_rate, np.where(followed, after, np.inf)))
-    days_of_evidence = np.minimum(last - first + 1, _MOST_DAYS_OF_EVIDENCE) / period_days * (1 + repeats)
-    log_chance = -days_of_evidence * _NOISE_SIZE * np.log1p(level * period_days / _NOISE_SIZE)
-
-    # Past a weekend, a next report of about one day's size shows that the silent days were never made up.
-    one_days_size = closing_total < level * np.sqrt(merged_days * spans.days[following])
-    lost = one_days_size & (closing_total > 0) & (last - first + 1 > _ALWAYS_CARRIED_DAYS) & (repeats == 0)
-    for run in np.flatnonzero(log_chance < _LOG_CHANCE_OF_TRUE_ZEROS).tolist():
-        if followed[run] and not lost[run] and merged_days[run] <= LONGEST_REPORT_DAYS:
-            reports.closes[first[run] : last[run] + 1] = False
+    # Past a weekend, a closing report of about one day's size shows that the silent days were never made up.
+    made_up = (
+        runs.makes_up_for(level) | (runs.closing_total < 0) | (runs.days <= _WEEKEND_DAYS) | (repeats > 0)
+    )
+    merges = runs.followed & made_up & (runs.merged_days <= LONGEST_REPORT_DAYS)
+    for run in np.flatnonzero(credible & (log_chance < _LOG_CHANCE_OF_TRUE_ZEROS)).tolist():
+        first, last = runs.first[run], runs.last[run]
+        if merges[run]:
+            reports.closes[first : last + 1] = False
+        elif runs.closes_alone[run] and made_up[run]:
+            note_overlong_report(reports, first, last + runs.closing_days[run])
         else:
-            _leave_unknown(reports, first[run], last[run], before[run])
+            _leave_unknown(reports, first, last, level[run])
     _extend_first_report(reports)
+
+
+def _expected_level(runs: _Runs, spans: Spans) -> Floats:
+    """The cases a day that each run would have had, on the low side: an outbreak may begin, or end, in it."""
+    has_cases = runs.followed & (runs.closing_total > 0)
+    merged_rate = np.where(has_cases, runs.closing_total / runs.merged_days, np.inf)
+    after = spans.levels.mean(runs.last + 1, runs.last + 15)
+    level = np.minimum(runs.level_before, np.fmax(merged_rate, after))
+    # Many cases on one day between two silences are a batch, however quiet it was before.
+    batch = (
+        has_cases
+        & runs.closes_alone
+        & (runs.closing_total >= _SMALLEST_BATCH)
+        & (runs.first > spans.first[0])
+    )
+    return np.where(batch, np.maximum(level, merged_rate), level)
 
 
 def _leave_unknown(reports: Reports, first: int, last: int, level: float) -> None:
     reports.uncover(first, last)
-    kind = Kind.GAP if reports.covered[last:].any() else Kind.STOPPED_REPORTING
+    days = last - first + 1
+    stopped = days > _LONGEST_WAIT_DAYS and not reports.covered[last:].any()
     detail = (
-        f"The {last - first + 1} day(s) from this one show next to no cases, after about {level:,.0f} a day: "
+        f"The {days} day(s) from this one show next to no cases, where about {level:,.0f} a day were due: "
         "they are taken as unreported, not as zeros."
     )
-    reports.note(first, kind, detail)
+    reports.note(first, Kind.STOPPED_REPORTING if stopped else Kind.GAP, detail)
 
 
-def _silent(spans: Spans, rates: Floats) -> Bools:
+def _silent(spans: Spans) -> Bools:
     """Reports of nothing, or of a trickle beside the weeks around them."""
-    first, last, counted = spans.first, spans.last, rates >= 0
-    last_week = window_mean(rates, counted, first - 7, first)
-    week_before = window_mean(rates, counted, first - 14, first - 7)
-    next_week = window_mean(rates, counted, last + 1, last + 8)
+    first, last = spans.first, spans.last
+    last_week = spans.levels.mean(first - 7, first)
+    week_before = spans.levels.mean(first - 14, first - 7)
+    next_week = spans.levels.mean(last + 1, last + 8)
     # Until a week has passed, the next days may all be part of the same silence.
-    next_week[last + 7 >= len(rates)] = np.nan
+    next_week[last + 7 >= spans.series_days] = np.nan
     level = np.fmin(np.minimum(last_week, week_before), next_week)
     silent: Bools = (spans.total == 0) | ((np.abs(spans.rate) < _TRICKLE_SHARE * level) & (spans.days == 1))
     return silent
 
 
-def _runs(silent: Bools, spans: Spans) -> tuple[Ints, Ints]:
-    """The first and last report of each unbroken run of silent ones."""
-    continues = silent[1:] & silent[:-1] & (spans.first[1:] == spans.last[:-1] + 1)
-    return np.flatnonzero(silent & ~np.append(False, continues)), np.flatnonzero(
-        silent & ~np.append(continues, False)
+def _find_runs(spans: Spans, silent: Bools) -> _Runs:
+    touches_next = np.append(spans.first[1:] == spans.last[:-1] + 1, False)
+    next_is_silent = np.append(silent[1:], False) & touches_next
+    continues = silent & next_is_silent
+    begin = np.flatnonzero(silent & ~np.append(False, continues[:-1]))
+    end = np.flatnonzero(silent & ~continues)
+    closing = np.minimum(end + 1, len(spans) - 1)
+    return _Runs(
+        first=spans.first[begin],
+        last=spans.last[end],
+        level_before=_level_before(spans, silent, begin),
+        followed=touches_next[end],
+        closing_total=spans.total[closing],
+        closing_days=spans.days[closing],
+        closes_alone=touches_next[end] & next_is_silent[closing],
     )
 
 
-def _level_before(spans: Spans, silent: Bools, rates: Floats, begin: Ints) -> Floats:
+def _level_before(spans: Spans, silent: Bools, begin: Ints) -> Floats:
     """Cases a day before each run: the lower of the last fortnight's rate and the last two reports'."""
-    counted, first = rates >= 0, spans.first[begin]
+    first = spans.first[begin]
     spoken = np.concatenate(([-1, -1, -1], spans.last[~silent]))
     third_last = spoken[np.searchsorted(spoken, first) - 3]
-    recent = window_mean(rates, counted, third_last + 1, first)
-    return np.nan_to_num(np.minimum(recent, window_mean(rates, counted, first - 14, first)))
+    recent = spans.levels.mean(third_last + 1, first)
+    return np.fmax(np.minimum(recent, spans.levels.mean(first - 14, first)), 0)
 
 
-def _weekly_repeats(spans: Spans, silent: Bools, first: Ints, last: Ints, length: int) -> Ints:
+def _weekly_repeats(spans: Spans, silent: Bools, first: Ints, last: Ints) -> Ints:
     """In how many neighbouring weeks in a row the same weekdays were silent, though the week had cases."""
-    spoke = np.zeros(length)
-    spoke[spans.last[~silent]] = 1
-    every_day = np.ones(length, bool)
-    repeats = np.zeros(len(first), np.int64)
-    for step in (-7, 7):
-        unbroken = last - first < 6
-        for week in range(1, _WEEKS_COMPARED + 1):
-            begin = first + step * week
-            inside = (begin >= 0) & (begin + 7 <= length)
-            quiet = window_mean(spoke, every_day, begin, begin + last - first + 1) == 0
-            unbroken &= inside & quiet & (window_mean(spoke, every_day, begin, begin + 7) > 0)
-            repeats += unbroken
+    spoke = np.zeros(spans.series_days + 1)
+    spoke[spans.last[~silent] + 1] = 1
+    spoken_before = spoke.cumsum()
+    begin = first + _WEEK_OFFSETS
+    at_begin = spoken_before.take(begin, mode="clip")
+    quiet = spoken_before.take(begin + last - first + 1, mode="clip") == at_begin
+    had_cases = spoken_before.take(begin + 7, mode="clip") > at_begin
+    alike = quiet & had_cases & (begin >= 0) & (begin + 7 <= spans.series_days)
+    repeats: Ints = alike.cumprod(axis=1).sum(axis=(0, 1))
     return repeats
 
 

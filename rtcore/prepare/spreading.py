@@ -1,32 +1,32 @@
 """Daily counts from reports, for the methods that need one count a day."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from rtcore.arrays import Floats
-from rtcore.prepare.reports import Reports, Spans, daily_rates, window_mean
+from rtcore.prepare.reports import Reports, Spans
 
 _REFINEMENTS = 4
+_RATE_FOR_NONE = 0.1  # so that a report of no cases has a log
 _LONG_REPORT_DAYS = 5
 _STEEPEST_DAILY_SLOPE = 0.25
 
 
 def daily_counts(reports: Reports) -> Floats:
     """Each report spread over its days, with a distrusted one replaced by the level on both sides of it."""
-    spans, length = reports.spans(), len(reports.amount)
+    spans = reports.spans()
     distrusted = reports.distrusted[spans.last]
     if distrusted.any():
-        trusted = Spans(spans.last[~distrusted], spans.days[~distrusted], spans.total[~distrusted])
-        rates = daily_rates(trusted, length)
-        before = window_mean(rates, rates >= 0, spans.first - 7, spans.first)
-        after = window_mean(rates, rates >= 0, spans.last + 1, spans.last + 8)
-        total = np.where(distrusted, np.rint(np.sqrt(before * after) * spans.days), spans.total)
-        known = ~np.isnan(total)
-        spans = Spans(spans.last[known], spans.days[known], total[known])
-    if (spans.days == 1).all():
-        return daily_rates(spans, length)
+        levels = spans.only(~distrusted).levels
+        before, after = levels.mean(spans.first - 7, spans.first), levels.mean(spans.last + 1, spans.last + 8)
+        level = np.sqrt((before + 0.5) * (after + 0.5)) - 0.5
+        total = np.where(distrusted, np.rint(level * spans.days), spans.total)
+        spans = replace(spans, total=total).only(~np.isnan(total))
 
-    counts = np.full(length, np.nan)
-    counts[spans.covered_days()] = _whole_shares(_smooth_shape(spans), spans)
+    counts = spans.daily_rates.copy()
+    if (spans.days > 1).any():
+        counts[spans.covered_days] = _whole_shares(_smooth_shape(spans), spans)
     return counts
 
 
@@ -35,9 +35,9 @@ def _smooth_shape(spans: Spans) -> Floats:
 
     Even shares would make a staircase, whose flat steps read as Rt = 1 and whose risers as bursts.
     """
-    days, starts = spans.covered_days(), np.cumsum(spans.days) - spans.days
+    days, starts = spans.covered_days, np.cumsum(spans.days) - spans.days
     middles = spans.last - (spans.days - 1) / 2
-    target = np.log((spans.total + 0.5) / spans.days)
+    target = np.log(spans.rate + _RATE_FOR_NONE)
     knots = target.copy()
     for _ in range(_REFINEMENTS):
         log_shape = np.interp(days, middles, knots)
