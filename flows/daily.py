@@ -12,12 +12,13 @@ from flows.mapping import region_runner
 from flows.notify import notify_failure
 from flows.outcome import Ending, Outcome
 from flows.progress import say, warn
-from flows.request import DEFAULT_DATASETS, check_not_future, make_request
+from flows.request import check_not_future, make_request
 from flows.stages import Stages, raise_failures, whole
 from rtcore.dates import now
 from rtcore.lake.writer import Writer
 from rtcore.pipeline.assemble import staleness
 from rtcore.publishing import is_current
+from rtcore.settings.config import DEFAULT_DATASETS
 from rtcore.settings.dataset import Dataset
 from rtcore.settings.model import MethodName
 from tasks.ingest import ingest

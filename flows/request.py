@@ -9,10 +9,9 @@ from typing import Any
 from rtcore.dates import now
 from rtcore.errors import InputError
 from rtcore.lake.layout import Layout
-from rtcore.settings.config import is_url, load_config, located
+from rtcore.settings.config import DEFAULT_DATASETS, is_url, load_config, located
 from rtcore.settings.dataset import Dataset
 
-DEFAULT_DATASETS = ("greece", "india", "us")
 _MOST_BACKFILL_DATES = 20 * 366
 # Somewhere on Earth it is already this much later than in UTC.
 _EARLIEST_TIME_ZONE = dt.timedelta(hours=14)

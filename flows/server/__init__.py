@@ -19,7 +19,7 @@ def prefect_server(lake: Path, flow_module: str) -> Iterator[None]:
     `flow_module` is imported while that last one starts. Call this before anything else imports Prefect.
     """
     # The run's log goes to the UI. The terminal gets rtflow's own progress lines.
-    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "100")
+    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     from prefect.settings import get_current_settings
 
     with ExitStack() as stack:
@@ -43,6 +43,7 @@ def talking_to(api: str) -> Iterator[None]:
     from prefect.settings import PREFECT_API_URL, temporary_settings
 
     # The variable is for the processes that we start, and the setting for this one.
+    before = os.environ.get("PREFECT_API_URL")
     os.environ["PREFECT_API_URL"] = api
     with temporary_settings({PREFECT_API_URL: api}):
         try:
@@ -51,6 +52,10 @@ def talking_to(api: str) -> Iterator[None]:
             # Task records and logs are sent in the background: they must arrive before the server can go.
             for sender in (EventsWorker, APILogWorker):
                 sender.drain_all(timeout=_DRAIN_SECONDS, at_exit=False)
+            if before is None:
+                del os.environ["PREFECT_API_URL"]
+            else:
+                os.environ["PREFECT_API_URL"] = before
 
 
 def _check_health(api: str) -> None:

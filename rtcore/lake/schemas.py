@@ -119,6 +119,11 @@ SCHEMAS: dict[str, pa.Schema] = {
             ("run_id", _TEXT),
             ("scenario", _TEXT),
             *[(name, _NUMBER) for name in ("r0_mean", "r0_low_95", "r0_high_95", "gamma_mean", "beta_mean")],
+            *[(name, _NUMBER) for name in ("noise_infected", "noise_removed")],
+            *[(name, _NUMBER) for name in ("peak_time", "peak_share", "final_size")],
+            ("time_unit", _TEXT),
+            ("invented_rows", _WHOLE),
+            ("assumptions", _TEXT),
         ]
     ),
 }

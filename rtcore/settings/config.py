@@ -10,13 +10,23 @@ from pydantic import Field, ValidationError
 
 from rtcore.errors import InputError
 from rtcore.settings.base import Settings, explain, suggest
-from rtcore.settings.dataset import Dataset
+from rtcore.settings.dataset import Dataset, TimeZone
 
 DEFAULT_FILE = Path("rtflow.toml")
 DEFAULT_LAKE = "data_lake"
+DEFAULT_DATASETS = ("greece", "india", "us")
+
+
+class Schedule(Settings):
+    """What `rtflow serve` runs by itself. At noon UTC it is the same date nearly everywhere."""
+
+    cron: str = "0 12 * * *"
+    time_zone: TimeZone = "UTC"
+    datasets: tuple[str, ...] = Field(DEFAULT_DATASETS, min_length=1)
 
 
 class Config(Settings):
+    schedule: Schedule = Schedule()
     lake: str | None = None
     mirror: str | None = None
     failure_webhook: str | None = Field(None, pattern=r"^https?://")

@@ -1,15 +1,27 @@
 """A dataset: where its counts come from, how they are modelled and how they are shown."""
 
 import datetime as dt
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from pydantic import Field, ValidationError, field_validator, model_validator
+from pydantic import AfterValidator, Field, ValidationError, model_validator
 
 from rtcore.errors import InputError
 from rtcore.settings.base import Settings, explain
 from rtcore.settings.model import ModelSettings
+from rtcore.settings.r0 import R0Settings
 from rtcore.settings.reading import ReadSettings
+
+
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise ValueError(f"'{name}' is not a time zone such as Europe/Athens") from None
+    return name
+
+
+TimeZone = Annotated[str, AfterValidator(_known_zone)]
 
 
 class Period(Settings):
@@ -40,7 +52,7 @@ class Dataset(ModelSettings):
     credit: str = ""
     licence: str = ""
     simulated: bool = False
-    time_zone: str = "UTC"
+    time_zone: TimeZone = "UTC"
 
     source: str | None = None
     mirror_path: str | None = None
@@ -48,21 +60,13 @@ class Dataset(ModelSettings):
     parser: str = "table"
     read: ReadSettings = ReadSettings()
     place: str | None = None
+    r0: R0Settings = R0Settings()
 
     highlight: tuple[str, ...] = ()
     periods: tuple[Period, ...] = ()
     groups: dict[str, tuple[str, ...]] = Field(default_factory=dict)
     figure_format: Literal["png", "svg"] = "png"
     most_regions_drawn: int = Field(200, ge=1)
-
-    @field_validator("time_zone")
-    @classmethod
-    def _known_zone(cls, name: str) -> str:
-        try:
-            ZoneInfo(name)
-        except (ZoneInfoNotFoundError, ValueError, OSError):
-            raise ValueError(f"'{name}' is not a time zone such as Europe/Athens") from None
-        return name
 
     @property
     def label(self) -> str:
@@ -76,7 +80,7 @@ class Dataset(ModelSettings):
 
     def day_at(self, moment: dt.datetime) -> dt.date:
         """The date, where the dataset's cases are counted, at the given moment."""
-        return moment.astimezone(ZoneInfo(self.time_zone)).date()
+        return dt.datetime.fromtimestamp(moment.timestamp(), ZoneInfo(self.time_zone)).date()
 
     def changed(self, **changes: Any) -> Self:
         """A validated copy. A change to None leaves that setting alone; `read` is merged key by key."""

@@ -1,0 +1,32 @@
+"""The deployments that `rtflow serve` serves. `prefect.yaml` declares the same ones for workers."""
+
+from typing import Any
+
+from prefect import Flow
+from prefect.deployments.runner import EntrypointType, RunnerDeployment
+from prefect.schedules import Cron
+
+from flows.backfill import backfill
+from flows.daily import daily
+from flows.r0 import r0
+from rtcore.errors import InputError
+from rtcore.settings.config import Schedule
+
+
+def deployments(schedule: Schedule) -> list[RunnerDeployment]:
+    try:
+        cron = Cron(schedule.cron, timezone=schedule.time_zone)
+    except ValueError:
+        raise InputError(f"'{schedule.cron}' is not a cron schedule such as '0 12 * * *'.") from None
+    return [
+        _deployment(daily, schedules=[cron], parameters={"datasets": list(schedule.datasets)}),
+        _deployment(backfill),
+        _deployment(r0),
+    ]
+
+
+def _deployment(flow: Flow[..., Any], **options: Any) -> RunnerDeployment:
+    # By module, since an installed package's files are under no project folder.
+    return RunnerDeployment.from_flow(
+        flow, name=flow.name, entrypoint_type=EntrypointType.MODULE_PATH, **options
+    )

@@ -1,0 +1,40 @@
+# Deployments for a process worker. docs/runbook.md has the steps.
+name: rtflow
+
+build:
+  # A worker starts each run in a temporary folder, where ./data_lake would be lost with it.
+  - prefect.deployments.steps.run_shell_script:
+      id: project
+      script: pwd
+      stream_output: false
+
+pull:
+  - prefect.deployments.steps.set_working_directory:
+      directory: "{{ project.stdout }}"
+
+definitions:
+  work_pool: &local
+    name: local
+    job_variables:
+      working_dir: "{{ project.stdout }}"
+      env:
+        DO_NOT_TRACK: "1"
+        PREFECT_SERVER_ANALYTICS_ENABLED: "false"
+
+deployments:
+  - name: daily
+    entrypoint: flows.daily:daily
+    work_pool: *local
+    parameters:
+      datasets: [greece, india, us]
+    schedules:
+      - cron: "0 12 * * *"
+        timezone: UTC
+
+  - name: backfill
+    entrypoint: flows.backfill:backfill
+    work_pool: *local
+
+  - name: r0
+    entrypoint: flows.r0:r0
+    work_pool: *local
