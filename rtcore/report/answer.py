@@ -28,6 +28,8 @@ def headline(view: View) -> str:
     is_recent = (view.result.as_of - view.result.last_report).days <= 14
     lead = "Cases are" if is_recent else f"On {words.day(view.result.last_report)}, cases were"
     if not any(row.is_estimated for row in rows):
+        if any(row.is_estimated for row in view.ranked):
+            return "No region has a trend of its own in the latest data."
         return "No trend can be estimated from the latest data."
     if len(rows) == 1:
         trend = "not clearly growing or declining" if not rows[0].direction else words.TRENDS[rows[0].trend]

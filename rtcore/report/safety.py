@@ -8,9 +8,18 @@ from collections.abc import Iterable
 
 # Control characters, lone surrogates, and the marks that would reverse the text around a name.
 _INVISIBLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
-# The last four alternatives would start a list, or a bare link.
-_MARKDOWN = re.compile(r"[\\`*_\[\]#!|~$@]|^[-+]|(?<=\d)\.(?= )|:(?=//)|(?<=www)\.", re.IGNORECASE)
-_ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
+# As little as is safe is escaped, since some viewers show a table's cells without reading them as markdown.
+_MARKDOWN = re.compile(
+    r"""
+    [\\`*\[\]\#|~$@]
+    | (?<![^\W_])_ | _(?![^\W_])    # an underscore inside a word marks nothing
+    | &(?=\w+;)                     # an entity
+    | ^[-+]                         # a list; a numbered one is dealt with apart
+    | :(?=//) | (?<=www)\.          # a bare link
+    """,
+    re.IGNORECASE | re.VERBOSE,
+)
+_ENTITIES = str.maketrans({"<": "&lt;", ">": "&gt;"})
 _PLAIN_STEM = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,39}")
 
 
@@ -22,7 +31,8 @@ def one_line(text: str, longest: int | None = None) -> str:
 
 def markdown_text(text: str) -> str:
     """Markdown that shows `text` as it is: no emphasis, link, image, tag, formula or table cell."""
-    return _MARKDOWN.sub(r"\\\g<0>", one_line(text)).translate(_ENTITIES)
+    escaped = _MARKDOWN.sub(r"\\\g<0>", one_line(text))
+    return re.sub(r"^(\d+)([.)])", r"\1\\\2", escaped).translate(_ENTITIES)
 
 
 def file_stems(ids: Iterable[str]) -> dict[str, str]:

@@ -17,6 +17,8 @@ BAND_50 = "#bac3cc"
 BARS = "#c3ccd6"
 PROVISIONAL = "#fdf1c7"
 FORECAST = "#00785f"
+FORECAST_90 = "#c4e8d8"
+FORECAST_50 = "#8fcfb6"
 REPAIR = "#b3306f"
 
 # For things that are only different, not ordered: after Okabe and Ito's palette.

@@ -86,7 +86,7 @@ def _is_level(rate: float) -> bool:
 
 def _days(rate: float) -> str:
     days = math.log(2) / abs(rate)
-    return f"{days:.1f}" if days < 9.95 else f"{days:.0f}"
+    return f"{days:.2g}" if days < 10 else f"{days:.0f}"
 
 
 def _end_of_range(rate: float) -> str:

@@ -13,6 +13,19 @@ from rtcore.settings.dataset import Dataset
 
 LAST_DAY = dt.date(2021, 8, 16)
 SD = 0.05
+AWKWARD_NAMES = [
+    "<script>alert(1)</script>",
+    '"><img src="missing.png" onerror=alert(1)>',
+    r"$\frac{1}{$ & --> {{ 7*7 }}",
+    "../../outside",
+    "a/b",
+    "North",
+    "north",
+    "=1+1",
+    "[link](page.html) | **bold**",
+    "Ανατολική Μακεδονία και Θράκη",
+    "武汉市",
+]
 
 
 def table(name, rows=()):
@@ -25,7 +38,7 @@ def table(name, rows=()):
 
 
 def made_up_result(latest, *, days=60, names=None, totals=(), as_of=LAST_DAY, warnings=(), **settings):
-    """`latest` gives each region's newest Rt, or None for a region with no cases. Later regions are larger."""
+    """`latest` gives each region's newest Rt, or None for a region with no cases. Later ones are larger."""
     dataset = Dataset(**{"name": "test", "title": "Testland", "methods": ("systrom",)} | settings)
     dates = pd.date_range(end=LAST_DAY, periods=days)
     ids = list(latest)

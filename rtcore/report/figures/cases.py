@@ -17,7 +17,7 @@ from rtcore.series import Kind
 
 _REPAIRS = (Kind.NEGATIVE_CORRECTION, Kind.ONE_DAY_ERROR, Kind.BACKLOG, Kind.OPENING_TOTAL, Kind.EXCLUDED)
 _FORECAST_LEVELS = {"low_90": 0.05, "low_50": 0.25, "median": 0.5, "high_50": 0.75, "high_90": 0.95}
-# One wrong report must not flatten all the others.
+# One wrong report, or a soaring forecast, must not flatten the rest.
 _TALLEST_OVER_SMOOTHED = 1.7
 
 
@@ -99,9 +99,9 @@ def _forecast(rows: Columns, unit: int) -> Columns:
 def _draw_forecast(panel: Panel, forecast: Columns) -> None:
     x = _edges(forecast)
     steps = {name: np.repeat(forecast[name], 2) for name in _FORECAST_LEVELS}
-    for level in (90, 50):
+    for level, colour in ((90, style.FORECAST_90), (50, style.FORECAST_50)):
         outline = marks.outlines(x, steps[f"low_{level}"], steps[f"high_{level}"], half_step=0)
-        panel.fill(outline, style.FORECAST, alpha=0.18)
+        panel.fill(outline, colour)
     middles = forecast["date"] - (forecast["covers"] - 1) / 2
     panel.line(middles, forecast["median"], style.FORECAST, linestyle=DASHED)
 
@@ -121,6 +121,7 @@ def _tallest(reports: Columns, smoothed: Columns, forecast: Columns) -> float:
     def most(values: Floats) -> float:
         return float(np.nanmax(values, initial=0))
 
-    level = max(most(smoothed["height"]), most(forecast["median"]))
+    level = most(smoothed["height"])
+    level = max(level, min(most(forecast["median"]), level * _TALLEST_OVER_SMOOTHED))
     peak = max(most(reports["height"]), most(forecast["high_90"]))
     return max(level, min(peak, max(level * _TALLEST_OVER_SMOOTHED, 10)), 2)

@@ -5,7 +5,7 @@ next one's too, so their outlines are kept and filled instead.
 """
 
 import unicodedata
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -24,8 +24,6 @@ from rtcore.report.figures import fonts
 Align = Literal["left", "center", "right"]
 _SHARE_TO_THE_LEFT = {"left": 0.0, "center": 0.5, "right": 1.0}
 _HALF_CAPITAL_EM = 0.36
-# From the last ink of a word to the start of the next.
-_SPACE_EM = 0.37
 
 
 class Label(NamedTuple):
@@ -80,19 +78,31 @@ class Lettering(Artist):
 @lru_cache(maxsize=512)
 def _outline(text: str, bold: bool) -> tuple[Path, float]:
     """A text's outline and its width, in ems."""
-    # Only the whole line tells in which order words that run from right to left should stand.
-    is_one_way = all(unicodedata.bidirectional(letter) not in ("R", "AL") for letter in text)
-    vertices, codes, x = [], [], 0.0
-    for word in text.split(" ") if is_one_way else [text]:
-        points, steps = _word(word, bold)
-        vertices.append(points + np.array([x, 0]))
-        codes.append(steps)
-        x += points[:, 0].max(initial=0) + _SPACE_EM
-    return Path(np.concatenate(vertices), np.concatenate(codes), readonly=True), x - _SPACE_EM
+    if any(unicodedata.bidirectional(letter) in ("R", "AL") for letter in text):
+        # Only the whole line tells in which order words that run from right to left should stand.
+        points, codes = _traced(text, bold)
+    else:
+        outlines, steps, advances = zip(*(_word(word, bold) for word in text.split(" ")), strict=True)
+        starts = np.cumsum([0, *advances[:-1]])
+        points = np.concatenate([word + np.array([x, 0]) for word, x in zip(outlines, starts, strict=True)])
+        codes = np.concatenate(steps)
+    return Path(points, codes, readonly=True), float(points[:, 0].max(initial=0))
 
 
 @lru_cache(maxsize=2048)
-def _word(word: str, bold: bool) -> tuple[Floats, NDArray[np.uint8]]:
+def _word(word: str, bold: bool) -> tuple[Floats, NDArray[np.uint8], float]:
+    """A word's outline, and where the next word starts: found by seeing where a bar after it lands."""
+    points, codes = _traced(f"{word} |", bold)
+    bar = _bar(bold)
+    return points[: -len(bar)], codes[: -len(bar)], float(points[-len(bar), 0] - bar[0, 0])
+
+
+@cache
+def _bar(bold: bool) -> Floats:
+    return _traced("|", bold)[0]
+
+
+def _traced(text: str, bold: bool) -> tuple[Floats, NDArray[np.uint8]]:
     converter = TextToPath()
-    points, codes = converter.get_text_path(fonts.font_for(word, 10, bold), word, ismath=False)
+    points, codes = converter.get_text_path(fonts.font_for(text, 10, bold), text, ismath=False)
     return np.asarray(points, dtype=float).reshape(-1, 2) / converter.FONT_SCALE, np.asarray(codes, np.uint8)

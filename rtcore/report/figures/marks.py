@@ -23,7 +23,7 @@ def rt_colours(rt: Floats) -> Floats:
 
 def rt_limits(series: Iterable[Columns]) -> Limits:
     """Room for 1, the bulk of the estimates and the newest of each series, but not for wild early days."""
-    lows, highs = [0.75], [1.25]
+    lows, highs = [0.85], [1.15]
     for rows in series:
         known = np.isfinite(rows["rt"])
         if not known.any():

@@ -45,7 +45,7 @@ def overview_figure(view: View) -> Sheet:
         _draw_cell(panel, rows, standing.is_estimated)
         _label_cell(sheet, box, captions.region_label(view, standing.region), standing)
         if box.left == boxes[0].left:
-            for value, label in number_ticks(limits, 4):
+            for value, label in number_ticks(limits, max(4, int(box.height / 0.25))):
                 y = panel.y_inches(value)
                 sheet.text(box.left - 0.05, y, label, size=7.5, colour=style.MUTED, align="right")
         if not any(later.left == box.left for later in boxes[at + 1 :]):
@@ -77,8 +77,11 @@ def _shared_limits(series: list[Columns]) -> Limits:
     if not series:
         return 0.0, 2.0
     lows, highs = zip(*(marks.rt_limits([rows]) for rows in series), strict=True)
-    low, high = float(np.quantile(lows, 0.25)), float(np.quantile(highs, 0.75))
-    return math.floor(low * 2) / 2, math.ceil(high * 2) / 2
+    low, high = min(lows), min(max(highs), 1.3 * float(np.quantile(highs, 0.75)))
+    # The fastest growth is what a reader looks for, so its newest value stays in sight.
+    newest = [rows["rt"][np.isfinite(rows["rt"])][-1:] for rows in series]
+    high = max(high, 1.05 * np.concatenate(newest).max(initial=0))
+    return math.floor(low * 4) / 4, math.ceil(high * 4) / 4
 
 
 def _draw_cell(panel: Panel, rows: Columns, is_current: bool) -> None:

@@ -46,7 +46,7 @@ class Panel:
         frame = Bbox.from_extents(box.left, box.bottom, box.right, box.top)
         data = Bbox.from_extents(x_limits[0], y_limits[0], x_limits[1], y_limits[1])
         self._transform = BboxTransform(data, frame) + inches
-        self._clip = TransformedBbox(frame, inches)
+        self._clip = TransformedBbox(Bbox.from_extents(box.left, box.top, box.right, box.bottom), inches)
 
     def x_inches(self, x: float) -> float:
         left, right = self.x_limits

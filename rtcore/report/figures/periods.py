@@ -29,14 +29,14 @@ def periods_figure(view: View) -> Sheet | None:
     sheet = Sheet(
         captions.titled(view, "Rt in each period"),
         _STEP * len(regions) + 0.05,
-        subtitles=["Over each period are the mean of its daily Rt and of its daily 90% intervals."],
+        subtitles=["The numbers are the means of each period's daily Rt and daily 90% bounds."],
         keys=[Key("Daily Rt", style.BELOW), Key("90% interval", style.BAND_90, "band"), MEAN_KEY],
         notes=[*_packed(names), *captions.provenance(view, [view.headline])],
     )
     for at, region in enumerate(regions):
         rows, periods = span.cut(view.estimates[view.headline, region]), by_region[region]
         box = span.box(_TOP + at * _STEP, _HEIGHT)
-        top = max(marks.rt_limits([rows])[1], 1.1 * np.nanmax(periods["rt"]))
+        top = max(marks.rt_limits([rows])[1], 1.4 * np.nanmax(periods["rt"]))
         panel = sheet.panel(box, span.limits, (0, top), x_ticks=span.ticks())
         name = fonts.fitted(captions.region_label(view, region), box.width, 10, bold=True)
         sheet.text(box.left, box.top - 0.48, name, size=10, bold=True)

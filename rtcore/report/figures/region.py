@@ -54,7 +54,7 @@ def _keys(estimates: dict[str, Columns], named: Columns) -> list[Key]:
     if len(marks.still_changing(estimates[headline])):
         keys.append(Key("Still changing", style.PROVISIONAL, "band"))
     if any(len(marks.still_changing(estimates[name])) for name in others):
-        keys.append(Key("Still changing", style.MUTED, "dashed"))
+        keys.append(Key("Curve still changing", style.MUTED, "dashed"))
     if np.isfinite(named["rt"]).any():
         keys.append(periods.MEAN_KEY._replace(label="Period's mean"))
     return keys

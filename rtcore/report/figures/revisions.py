@@ -36,7 +36,9 @@ def revisions_figure(view: View) -> Sheet | None:
     sheet = Sheet(
         captions.titled(view, "What was believed then, and what is believed now"),
         _STEP * len(regions) + 0.05,
-        subtitles=["Each point is the newest estimate in that day's result. The line is today's view of it."],
+        subtitles=[
+            "Each point is the newest estimate in that day's result. The line is the same day, seen now."
+        ],
         keys=[
             Key("Rt then, with its 90% interval", style.ABOVE, "o"),
             Key("Rt now", style.INK),
@@ -71,6 +73,6 @@ def _draw(sheet: Sheet, span: Span, top: float, title: str, then: Columns, now: 
     diameter = float(np.clip(span.width * 72 / len(then["date"]), 2, 4.5))
     ends = (then["date"], then["low_90"]), (then["date"], then["high_90"])
     panel.segments(*ends, style.ABOVE, diameter / 4, alpha=0.4)
-    panel.line(now["date"], now["rt"], style.INK, 1.4, zorder=3)
+    panel.line(now["date"], now["rt"], style.INK, 1.4, zorder=3, marker=".", markersize=3)
     inside = (then["rt"] >= limits[0]) & (then["rt"] <= limits[1])
     panel.markers(then["date"][inside], then["rt"][inside], style.ABOVE, diameter)

@@ -58,6 +58,7 @@ class Sheet:
         self.figure = Figure((WIDTH, height), DPI, facecolor=style.PAPER, frameon=True)
         self.figure.set_layout_engine("none")
         self._inches = Affine2D().scale(1, -1).translate(0, height - header) + self.figure.dpi_scale_trans
+        self.panels: list[Panel] = []
         self.lettering = Lettering()
         self.lettering.set_transform(self._inches)
         self.figure.add_artist(self.lettering)
@@ -93,7 +94,8 @@ class Sheet:
                 self.text(x + _SWATCH, y, key.label)
 
     def bare_panel(self, box: Box, x_limits: Limits, y_limits: Limits) -> Panel:
-        return Panel(self.figure, self._inches, box, x_limits, y_limits)
+        self.panels.append(Panel(self.figure, self._inches, box, x_limits, y_limits))
+        return self.panels[-1]
 
     def panel(
         self,

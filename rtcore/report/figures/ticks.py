@@ -28,7 +28,7 @@ def number_ticks(limits: Limits, most: int = 5, whole: bool = False) -> Ticks:
     ]
 
 
-def count_ticks(limits: Limits, most: int = 4) -> Ticks:
+def count_ticks(limits: Limits, most: int = 5) -> Ticks:
     unit, sign = (1e6, "M") if limits[1] >= 2e6 else (1e3, "k") if limits[1] >= 2e4 else (1, "")
     ticks = number_ticks(limits, most, whole=True)
     return [(value, f"{value / unit:,g}{sign}" if value else "0") for value, _ in ticks]
@@ -38,8 +38,8 @@ def date_ticks(limits: Limits, inches: float) -> Ticks:
     """Days, Mondays, months or years, as room allows. The year goes on a second line where it changes."""
     first, last = math.ceil(limits[0]), math.floor(limits[1])
     needed = (limits[1] - limits[0]) * _DATE_LABEL_INCHES / inches
-    if needed <= 28:
-        step = next(days for days in (1, 2, 7, 14, 28) if days >= needed)
+    if needed <= 14:
+        step = next(days for days in (1, 2, 7, 14) if days >= needed)
         monday = day_number(dt.date(2020, 1, 6))
         dates = [date_of(day) for day in range(first, last + 1) if (day - monday) % step == 0]
         labels = [f"{date.day} {MONTHS[date.month - 1]}" for date in dates]
