@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+from scipy.signal import lfilter
 
 from rtcore.arrays import Floats
 
@@ -17,14 +18,20 @@ def waves(days: int, rng: np.random.Generator) -> Floats:
 
 
 def walk(days: int, rng: np.random.Generator) -> Floats:
-    """A random walk of log Rt."""
-    return np.exp(rng.normal(0, 0.15) + np.cumsum(rng.normal(0, rng.uniform(0.015, 0.05), days)))
+    """A random walk of log Rt, pulled toward 0 to a varying degree."""
+    moves = np.append(rng.normal(0, 0.15), rng.normal(0, rng.uniform(0.015, 0.05), days - 1))
+    return np.asarray(np.exp(lfilter([1], [1, -rng.uniform(0.95, 1)], moves)))
 
 
 def steps(days: int, rng: np.random.Generator) -> Floats:
     """Constant for weeks, then changed overnight."""
-    turns, levels = _turns(days, rng)
-    return levels[np.searchsorted(turns, np.arange(days), side="right") - 1]
+    return _held(*_turns(days, rng), days)
+
+
+def lockdowns(days: int, rng: np.random.Generator) -> Floats:
+    """Measures imposed and lifted in turn, so that Rt leaps between growth and decline."""
+    turns = np.append(0, np.cumsum(rng.uniform(20, 60, days // 20 + 1)))
+    return _held(turns, np.exp(np.resize([1, -1], len(turns)) * rng.uniform(0.1, 0.5, len(turns))), days)
 
 
 def ramps(days: int, rng: np.random.Generator) -> Floats:
@@ -33,7 +40,7 @@ def ramps(days: int, rng: np.random.Generator) -> Floats:
 
 
 SHAPES: dict[str, Callable[[int, np.random.Generator], Floats]] = {
-    shape.__name__: shape for shape in (waves, walk, steps, ramps)
+    shape.__name__: shape for shape in (waves, walk, ramps, steps, lockdowns)
 }
 
 
@@ -44,6 +51,10 @@ def random_rt(shape: str, days: int, rng: np.random.Generator) -> Floats:
         log_size = np.cumsum(np.log(rt)) / 5
         if _LOG_SIZE_RANGE[0] < log_size.min() and log_size.max() < _LOG_SIZE_RANGE[1]:
             return rt
+
+
+def _held(turns: Floats, levels: Floats, days: int) -> Floats:
+    return levels[np.searchsorted(turns, np.arange(days), side="right") - 1]
 
 
 def _turns(days: int, rng: np.random.Generator) -> tuple[Floats, Floats]:

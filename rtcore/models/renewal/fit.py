@@ -10,7 +10,7 @@ from rtcore.models.renewal.kernels import Kernels
 from rtcore.models.renewal.mixture import Mixture
 from rtcore.models.renewal.mode import NotConvergedError, Search
 from rtcore.models.renewal.noise import Noise
-from rtcore.models.renewal.priors import Prior
+from rtcore.models.renewal.priors import walk
 from rtcore.models.renewal.reports import Reports
 from rtcore.models.renewal.system import DUE, INFECTIONS, RT
 
@@ -36,7 +36,7 @@ def fit(reports: Reports, future: Reports, kernels: Kernels, sigma: float | None
         search = Search(reports, future, kernels, sigma)
         search.run()
         system = search.system
-        weighed = Weighed([Prior(sigma)], np.ones(1), np.empty(0)) if sigma else weigh_priors(system)
+        weighed = Weighed([walk(sigma)], np.ones(1), np.empty(0)) if sigma else weigh_priors(system)
         posterior = average(system, weighed)
     if not np.isfinite(posterior.weights.sum() + posterior.means.sum() + posterior.sds.sum()):
         raise NotConvergedError

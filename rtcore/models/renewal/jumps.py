@@ -21,6 +21,9 @@ _CALM_MEMORY_DAYS = 60
 # middle of the posterior. Jumps are therefore taken as rarer there.
 _UNSEEN_SHARE = 0.25
 _HALF_SEEN_CURVATURE = 15.0
+# The stand-in settles on one day for each jump, where the true prior sums over every day that it could have
+# fallen on. This makes up the marginal likelihood for that; it was set on simulated outbreaks.
+_LOG_DAYS_OPEN = 3.0
 
 
 @dataclass(frozen=True)
@@ -63,7 +66,10 @@ def fit_jumps(system: RenewalSystem) -> tuple[Prior, float]:
         small = _refitted_calm(small, 1 - chance, evidence)
         mean_square = (1 - chance) * evidence.mean_square(small) + chance * evidence.mean_square(large)
         variance = variance * (evidence.variance_giving(mean_square, at_most=large) / variance) ** _PACE
-    return Prior(np.sqrt(variance)), smoothed.log_likelihood + float(correction)
+    jumps_found = np.sum(np.maximum(chance - JUMPS_A_DAY, 0))
+    return Prior(np.sqrt(variance)), smoothed.log_likelihood + float(
+        correction + _LOG_DAYS_OPEN * jumps_found
+    )
 
 
 def _refitted_calm(variance: Floats, chance_calm: Floats, evidence: _Evidence) -> Floats:

@@ -48,7 +48,7 @@ class Search:
         self._settle()
 
     def _set_variances(self) -> None:
-        self.system.set_prior(priors.Prior(self.sigma))
+        self.system.set_prior(priors.walk(self.sigma))
         self.system.set_drift(self.drift_sd)
         self.system.set_chance(np.exp(self.log_infections))
 

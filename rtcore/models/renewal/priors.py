@@ -12,17 +12,15 @@ from rtcore.arrays import Floats
 
 FIRST_INFECTIONS_SD = 4.0
 FIRST_LOG_RT_SD = 0.4
-# Each day keeps this much of the day before, so that no path wanders off where there are no reports.
-WALK_PERSISTENCE = 0.995
 DRIFT_PERSISTENCE = 0.8
 USUAL_DRIFT_SD = 0.03
 
 SIGMAS = np.array([0.003, 0.006, 0.01, 0.015, 0.022, 0.032, 0.045, 0.065, 0.09, 0.13, 0.2])
-USUAL_SIGMA = 0.025
+USUAL_SIGMA = 0.03
 WAVE_ORDER = 3
 CALM_SIGMA = 0.006
-JUMP_SD = 0.35
-JUMPS_A_DAY = 0.05
+JUMP_SD = 0.5
+JUMPS_A_DAY = 0.035
 
 
 @dataclass(frozen=True)
@@ -39,15 +37,22 @@ class Prior:
     sigma: float | Floats
     """The sd of the walk's daily step: one for all days, or one for each day after the first."""
     wave: Wave | None = None
+    persistence: float = 0.999
+    """The share of the walk that lasts to the next day."""
 
 
-WALKS = [Prior(float(sigma)) for sigma in SIGMAS]
-WAVES = [Prior(0.004, Wave(0.22, days, damping)) for days in (45, 70, 105, 160) for damping in (0.15, 0.7)]
+def walk(sigma: float) -> Prior:
+    """A plain walk. One that moves fast is also pulled toward Rt = 1, as epidemics are."""
+    return Prior(sigma, persistence=1 - min(0.02, 20 * sigma**2))
+
+
+WALKS = [walk(float(sigma)) for sigma in SIGMAS]
+WAVES = [Prior(0.004, Wave(0.18, days, damping)) for days in (45, 70, 105, 160) for damping in (0.2, 0.8)]
 WEIGHTS = np.concatenate(
     [
-        0.35 * softmax(-0.5 * (np.log(SIGMAS / USUAL_SIGMA) / 0.8) ** 2),
-        np.full(len(WAVES), 0.2 / len(WAVES)),
-        [0.45],
+        0.25 * softmax(-0.5 * (np.log(SIGMAS / USUAL_SIGMA) / 0.7) ** 2),
+        np.full(len(WAVES), 0.12 / len(WAVES)),
+        [0.63],
     ]
 )
 """The prior probabilities of `WALKS`, `WAVES` and jumps."""

@@ -36,7 +36,6 @@ class RenewalSystem(LinearSystem):
         ]
         # The first days have a short history, which stands in for the whole generation interval.
         self._weight_seen = np.convolve(np.ones(self.days), kernels.generation)[1 : self.days]
-        self.weights[RT][:] = priors.WALK_PERSISTENCE, 1, -priors.WALK_PERSISTENCE
         self.weights[OLDER][head], self.weights[OLDER][head + 1 :] = (
             (0, 1),
             (kernels.decay, 1 - kernels.decay),
@@ -48,6 +47,7 @@ class RenewalSystem(LinearSystem):
 
     def set_prior(self, prior: priors.Prior) -> None:
         self.noise[RT, 1:] = prior.sigma**2
+        self.weights[RT][:] = prior.persistence, 1, -prior.persistence
         self.weights[WAVE][:] = self.noise[WAVE] = 0
         if prior.wave is not None:
             weights, noise = priors.wave_recursion(prior.wave)

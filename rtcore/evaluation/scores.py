@@ -1,0 +1,23 @@
+"""Scores of quantiles against the truth."""
+
+import numpy as np
+
+from rtcore.arrays import Floats
+
+LEVELS = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
+
+
+def scores(quantiles: Floats, truth: Floats) -> dict[str, float]:
+    """`quantiles` has a row for each truth and a column for each of `LEVELS`. NaN where there are no rows.
+
+    `score` is twice the mean pinball loss, which for an estimate with no interval is its absolute error.
+    """
+    if not len(truth):
+        return dict.fromkeys(("score", "error", "coverage_50", "coverage_90"), np.nan)
+    miss = truth[:, None] - quantiles
+    return {
+        "score": 2 * float(np.mean(np.maximum(LEVELS * miss, (LEVELS - 1) * miss))),
+        "error": float(np.mean(np.abs(miss[:, 2]))),
+        "coverage_50": float(np.mean((miss[:, 1] >= 0) & (miss[:, 3] <= 0))),
+        "coverage_90": float(np.mean((miss[:, 0] >= 0) & (miss[:, 4] <= 0))),
+    }
