@@ -6,7 +6,7 @@ from typing import Any
 from prefect import flow
 from prefect.runtime import flow_run
 
-from flows.mapping import region_runner
+from flows.mapping import Runner, region_runner
 from flows.notify import notify_failure
 from flows.outcome import Ending, Outcome
 from flows.progress import say, warn
@@ -14,10 +14,11 @@ from flows.request import check_not_future, make_request
 from flows.stages import Stages, whole
 from rtcore.dates import now
 from rtcore.lake.writer import Writer
-from rtcore.r0.fitting import warnings_of
+from rtcore.r0.fitting import Fit, warnings_of
 from rtcore.r0.publishing import build_all, check_not_cut_short
 from rtcore.r0.request import DEFAULT_DATASET, for_r0
 from rtcore.r0.result import R0Result
+from rtcore.r0.scenario import Scenario
 from rtcore.settings.r0 import ScenarioName
 from tasks.ingest import ingest
 from tasks.r0 import fit, publish_r0, read_updates
@@ -77,7 +78,7 @@ def r0(
         built, left_out = build_all(updates, chosen.r0)
 
         say(f"{name}: fitting {', '.join(each.name for each in built)} to {len(updates.totals):,} updates")
-        fits = [future.result() for future in runner.map(fit, {"scenario": [whole(each) for each in built]})]
+        fits = _map_fits(runner, built)
         for warning in (*left_out, *warnings_of(fits)):
             warn(warning)
 
@@ -85,3 +86,10 @@ def r0(
         result = R0Result(chosen, day, writer.new_run_id(), inputs.source, updates, fits, left_out)
         run = publish_r0(writer, whole(result), whole(inputs), figures, publish)
     return Outcome(name, day, Ending.PUBLISHED if publish else Ending.TRIAL, run.folder)
+
+
+def _map_fits(runner: Runner, scenarios: list[Scenario]) -> list[Fit]:
+    task: Any = fit
+    futures: Any = runner.map(task, {"scenario": [whole(each) for each in scenarios]})
+    # A mapped task's failure does not fail its flow unless someone asks for the result.
+    return [future.result() for future in futures]

@@ -39,8 +39,8 @@ def fit_scenario(scenario: Scenario) -> Fit:
 def _doubts(posterior: Posterior, draws: predict.Draws) -> list[str]:
     noise = max(np.median(draws.noise_infected), np.median(draws.noise_removed))
     checks = {
-        f"The SIR curve fits poorly, typically missing by a factor of {np.exp(noise):.2g}, so R0 is less certain "
-        "than its interval suggests.": noise > _POOR_NOISE,
+        f"The SIR curve fits poorly, missing by a typical factor of {np.exp(noise):.2g}, so R0 is less "
+        "certain than its interval suggests.": noise > _POOR_NOISE,
         "The posterior presses against R0 = 1, below which the prior allows nothing: R0 may well be lower.": (
             posterior.leans_on_one
         ),

@@ -41,7 +41,7 @@ def build_all(updates: Updates, settings: R0Settings) -> tuple[list[Scenario], l
     confirmed = updates.daily()["confirmed"].max()
     if settings.population and settings.population < confirmed:
         raise InputError(
-            f"The population, {settings.population:,}, is below the {confirmed:,.0f} cases in {updates.place}."
+            f"The population, {settings.population:,}, is below {updates.place}'s {confirmed:,.0f} cases."
         )
     scenarios, left_out = [], []
     for name in settings.scenarios:

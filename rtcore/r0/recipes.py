@@ -17,7 +17,7 @@ from rtcore.sources.dxy import Updates
 TIMES = np.arange(1, 20) / 4
 SYNTHETIC_R0, SYNTHETIC_GAMMA, SYNTHETIC_NOISE = 4.0, 1.0, 0.1
 
-# The recipes' constants were chosen for Wuhan on 2020-03-13, when its series had this length and these totals.
+# The recipes' constants were chosen for Wuhan on 2020-03-13, when it had so many updates and cases.
 _UPDATES, _CONFIRMED, _REMOVED = 359, 49_991, 37_633
 _POPULATIONS = {"Wuhan": 11_000_000, "Hubei": 59_000_000}
 _FEWEST_CASES = 100
@@ -25,8 +25,8 @@ _LEVEL_WEEKLY_GROWTH = 0.05
 
 _INVENTIONS = {
     "upper": "the count falls back just as it rose, while removals climb at a steady pace",
-    "middle": "the count falls along a bell curve, while removals level off at about 2.4 times its peak",
-    "lower": "the count falls along a bell curve, while removals level off at about 9 times its peak",
+    "middle": "the count falls along a bell curve, while removals climb to over twice its peak",
+    "lower": "the count falls along a bell curve, while removals climb to about 9 times its peak",
 }
 
 
@@ -44,7 +44,7 @@ def build(name: ScenarioName, updates: Updates, settings: R0Settings) -> Scenari
 def synthetic() -> Scenario:
     seen = simulate(SYNTHETIC_R0, SYNTHETIC_GAMMA, TIMES, (SYNTHETIC_NOISE,) * 2, np.random.default_rng(0))
     assumptions = (
-        f"Simulated, with R0 {SYNTHETIC_R0:g}, gamma {SYNTHETIC_GAMMA:g} and noise of sd {SYNTHETIC_NOISE:g}. "
+        f"Simulated, with R0 {SYNTHETIC_R0:g}, gamma {SYNTHETIC_GAMMA:g} and noise sd {SYNTHETIC_NOISE:g}. "
         "It checks the fit, and says nothing about any real outbreak."
     )
     return Scenario("synthetic", seen, assumptions)
@@ -104,8 +104,9 @@ def extrapolated(name: str, updates: Updates) -> Scenario:
     seen = Observations(TIMES, infected / people, np.maximum(removed / people, floor))
     invented = np.arange(len(whole.infected))[kept] >= _UPDATES
     assumptions = (
-        f"Not a measurement: {invented.sum()} of its {len(TIMES)} rows are invented. It takes the running total "
-        f"of confirmed cases as those now infected, and supposes that after the last update {_INVENTIONS[name]}. "
+        f"Not a measurement: {invented.sum()} of its {len(TIMES)} rows are invented. It takes the "
+        "running total of confirmed cases as those now infected, and supposes that after the last update "
+        f"{_INVENTIONS[name]}. "
         f"It treats updates as evenly spaced in time, and the population as {people:,.0f}."
     )
     return Scenario(

@@ -29,7 +29,7 @@ class Scenario:
     extension: Extension | None = None
     warnings: tuple[str, ...] = ()
     alternative: tuple[str, Observations] | None = None
-    """The same data under another assumption, which completes "With ...", to show how much that one matters."""
+    """Another assumption, completing "With ...", and the data under it: to show how much it matters."""
 
     @property
     def invented_rows(self) -> int:

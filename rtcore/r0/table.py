@@ -36,7 +36,7 @@ def read_scenarios(address: str, wanted: Sequence[str] = ()) -> list[Scenario]:
 def _scenarios(sheet: Sheet, wanted: Sequence[str]) -> list[Scenario]:
     if missing := [name for name in _COLUMNS if not sheet.matching(name)]:
         raise InputError(
-            f"it needs the columns time, infected and removed. {listed(missing)} not among {listed(sheet.names)}."
+            f"it lacks {listed(missing)}. It needs time, infected and removed, and has {listed(sheet.names)}."
         )
     names = np.full(len(sheet), "table", dtype=object)
     if sheet.matching("scenario"):
@@ -64,7 +64,7 @@ def _scenario(name: str, sheet: Sheet) -> Scenario:
         _refuse(column, (shares < _SMALLEST) & needed, "is zero, and the fit takes logs. Leave that row out.")
     if later.sum() < FEWEST_ROWS:
         raise InputError(
-            f"scenario '{name}' has too few rows: {later.sum()} after time 0, where the fit needs {FEWEST_ROWS}."
+            f"'{name}' has too few rows: {later.sum()} after time 0. The fit needs {FEWEST_ROWS}."
         )
     start, origin = Start(), "the default: add a row at time 0 to set your own"
     if not later.all():

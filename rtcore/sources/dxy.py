@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from rtcore.errors import InputError
@@ -60,5 +61,5 @@ def _times(sheet: Sheet) -> pd.DatetimeIndex:
     cells = sheet.cells(sheet.find("updateTime"))
     times = pd.to_datetime(cells.to_numpy(), format="mixed", yearfirst=True, errors="coerce")
     if times.hasnans:
-        raise cells.fault(times.isna(), "is not a time such as 2020-02-13 08:15:00.")
+        raise cells.fault(np.asarray(times.isna()), "is not a time such as 2020-02-13 08:15:00.")
     return times.tz_convert(_CHINA).tz_localize(None) if times.tz else times

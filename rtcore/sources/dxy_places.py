@@ -35,7 +35,7 @@ class Place(NamedTuple):
 
 
 def find_place(names: pd.DataFrame, wanted: str) -> Place:
-    """`wanted` is a name in Chinese or English, or "Province/City". Alone, a shared name means the province."""
+    """`wanted` is in Chinese or English, or "Province/City". Alone, a shared name means the province."""
     distinct = names.drop_duplicates()
     province, _, place = wanted.rpartition("/")
     within = _named(distinct, "province", province) if province else distinct

@@ -1,7 +1,7 @@
 """The posterior of R0 and gamma on a grid that finds its own range and fineness.
 
-Early growth fixes beta - gamma, so the posterior is a thin, curved ridge. Each value of R0 therefore has a row
-of gammas of its own, laid across the ridge.
+Early growth fixes beta - gamma, so the posterior is a thin, curved ridge. Each value of R0 therefore has a
+row of gammas of its own, laid across the ridge.
 """
 
 import math

@@ -63,7 +63,7 @@ def _extended(result: R0Result, fit: Fit, whole: Extension) -> Sheet:
         Key("Rows that are fitted", style.MUTED, "o"),
     ]
     sheet = _sheet(result, fit, "the reported curves and their invented continuation", keys)
-    at = np.arange(len(whole.infected))
+    at = np.arange(len(whole.infected), dtype=float)
     y = (0, 1.05 * max(whole.infected.max(), whole.removed.max()))
     panel = sheet.panel(
         _boxes(1)[0], (0, at[-1]), y, y_ticks=count_ticks(y, 6), title="People", x_label="Update"
@@ -94,7 +94,7 @@ def _fitted(result: R0Result, fit: Fit) -> Sheet:
     for box, (name, values, (low, median, high), colour) in zip(_boxes(2), series, strict=True):
         # The noise multiplies, so it is even only on a logarithmic axis.
         values, low, median, high = map(np.log10, (values, low, median, high))
-        y = (min(low.min(), values.min()) - 0.1, max(high.max(), values.max()) + 0.1)
+        y = (min(low.min(), values.min()) - 0.1, max(min(high.max(), 0), values.max()) + 0.1)
         panel = sheet.panel(
             box,
             (0, 1.02 * seen.times.max()),
@@ -147,8 +147,8 @@ def _course(result: R0Result, fit: Fit) -> Sheet:
         result, fit, "the outbreak that the fit implies, left unchecked", [*keys, Key("Peak", style.INK, "o")]
     )
     title = (
-        f"At the median R0, {course.peak_share:.1%} are infected at the peak, at time {course.peak_time:.3g}, "
-        f"and {course.final_size:.1%} in all"
+        f"At the median R0, {course.peak_share:.1%} are infected at the peak, "
+        f"at time {course.peak_time:.3g}, and {course.final_size:.1%} in all"
     )
     percents = [(at, f"{at:.0%}") for at, _ in number_ticks((0, 1))]
     x = (0, course.times[-1])
