@@ -12,7 +12,7 @@ def _by_column(_context: click.Context, _option: click.Parameter, pairs: tuple[s
     values: dict[str, list[str]] = {}
     for pair in pairs:
         column, equals, value = pair.partition("=")
-        if not equals or not column.strip():
+        if not equals:
             raise click.BadParameter(f"'{pair}' is not COLUMN=VALUE.")
         values.setdefault(column.strip(), []).append(value)
     return values

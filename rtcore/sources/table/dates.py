@@ -14,6 +14,7 @@ from rtcore.sources.table.spellings import TIME_OF_DAY, Spelling, read_spelling
 
 NOT_A_DATE = "is not a date. Write dates as 2026-04-26, or weeks as 2026-W17."
 
+_ODD_DAYS = 60
 _STRAY_DAYS = 240
 _FEWEST_DATES_FOR_STRAYS = 6
 _ORDERS: dict[DateOrder, str] = {"dmy": "day/month/year", "mdy": "month/day/year", "ymd": "year/month/day"}
@@ -82,10 +83,11 @@ def check_span(cells: Cells, days: Days, strays: bool = False) -> None:
         return
     for lone, rest in ((known[0], known[1:]), (known[-1], known[:-1])):
         away = int(np.abs(rest - lone).min().astype(int))
-        if away < _STRAY_DAYS:
+        if away < _ODD_DAYS:
             continue
         in_other_years = lone + np.round(np.arange(-20, 21) * 365.25).astype(int)
-        if strays and ((in_other_years >= rest[0] - 8) & (in_other_years <= rest[-1] + 8)).any():
+        fits = (in_other_years >= rest[0] - 8) & (in_other_years <= rest[-1] + 8)
+        if strays and away >= _STRAY_DAYS and fits.any():
             raise cells.fault(
                 days == lone,
                 f"is {away:,} days from every other date. Correct its year, or leave it out with "

@@ -88,10 +88,9 @@ def _names_dates(row: Row, following: list[Row]) -> bool:
     below = set().union(*map(_dated, following))
     if len(dated) > 4:
         return not dated & below
-    heads_numbers = any(other[max(dated)][:1].isdigit() for other in following)
-    return (
-        not below and not any(_merit(other)[0] for other in following) and (len(dated) > 1 or heads_numbers)
-    )
+    if below or any(_merit(other)[0] for other in following):
+        return False
+    return len(dated) > 1 or any(hint(cell) is Hint.PLACE for cell in row[: min(dated)])
 
 
 def _starts_data(row: Row, following: list[Row]) -> bool:
@@ -100,7 +99,7 @@ def _starts_data(row: Row, following: list[Row]) -> bool:
     if not dated or not following:
         return bool(dated)
     if dated & _dated(following[0]):
-        return not _names_dates(following[0], following[1:4])
+        return len(_dated(following[0])) <= len(dated) or not _names_dates(following[0], following[1:4])
     return not any(
         _merit(other)[0] or _names_dates(other, following[place:]) for place, other in enumerate(following, 1)
     )

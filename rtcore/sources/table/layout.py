@@ -204,14 +204,8 @@ def _could_be_a_region(column: Column) -> bool:
     if is_total(column.name):
         return True
     if column.hint is Hint.PLACE:
-        return column.content is not Content.TEXT and _is_named_place(column)
+        return column.heads_one_place
     return column.hint is Hint.NOTHING and column.content is not Content.TEXT
-
-
-def _is_named_place(column: Column) -> bool:
-    """'Region 3' and 'Mexico City' head a region's counts; 'region' and 'county_fips' head its labels."""
-    words = [word for word in fold(column.name).split() if vocabulary.place_level(word) is None]
-    return not column.says(vocabulary.CODE | vocabulary.NAME | vocabulary.NUMBER) and bool(words)
 
 
 def _looks_wide(free: list[Column], regions: list[Column], quantities: list[Column]) -> bool:

@@ -10,7 +10,7 @@ from rtcore.arrays import Floats
 from rtcore.errors import InputError
 from rtcore.settings.reading import ReadSettings, option
 from rtcore.sources.table import vocabulary
-from rtcore.sources.table.vocabulary import has
+from rtcore.sources.table.vocabulary import fold, has
 
 # New cases fall about as often as they rise, except in fast growth. Running totals fall only when corrected.
 _MOST_FALLS_IN_TOTALS = 0.05
@@ -102,18 +102,14 @@ def period_days(reports: pd.DataFrame, numbered_weeks: bool, cumulative: bool, r
     return 1
 
 
-def days_to_week_end(header: str, read: ReadSettings, notes: list[str]) -> int:
+def days_to_week_end(reports: pd.DataFrame, header: str, read: ReadSettings, notes: list[str]) -> int:
     """How far a weekly count's date is from the last day of its week."""
-    starts = read.week_date == "start"
-    if read.week_date is None:
-        starts = (
-            has(header, vocabulary.START)
-            and not has(header, vocabulary.END)
-            and "as of" not in vocabulary.fold(header)
-        )
-        notes.append(
-            f"Each date is taken as the {'first' if starts else 'last'} day of its week (--week-date)."
-        )
+    if read.week_date:
+        return 6 if read.week_date == "start" else 0
+    mondays = np.is_busday(reports["day"].to_numpy().astype("datetime64[D]"), weekmask="Mon").all()
+    says_start = has(header, vocabulary.START) or fold(header).endswith("week of")
+    starts = not has(header, vocabulary.END) and (says_start or (has(header, vocabulary.WEEK) and mondays))
+    notes.append(f"Each date is taken as the {'first' if starts else 'last'} day of its week (--week-date).")
     return 6 if starts else 0
 
 

@@ -86,15 +86,10 @@ def _interpret(
     zeros = (
         not cumulative and (read.missing_days or ("zero" if layout.shape == "line-list" else None)) == "zero"
     )
-    period = meaning.period_days(newest, dates.numbered_weeks, cumulative or zeros, read)
-    if zeros and not read.cadence and not dates.numbered_weeks and newest["day"].nunique() < 5:
-        # A few sporadic cases can fall a week apart by chance.
-        period = 1
-    if not read.cadence:
-        notes.append(f"Reports are {'weekly' if period == 7 else 'daily'} (--cadence).")
+    period = _period_days(newest, dates, cumulative, zeros, read, notes)
     if period == 7 and not dates.numbered_weeks:
         header = "" if layout.date is None else sheet.names[layout.date]
-        reports = reports.assign(day=reports["day"] + meaning.days_to_week_end(header, read, notes))
+        reports = reports.assign(day=reports["day"] + meaning.days_to_week_end(newest, header, read, notes))
     if zeros:
         reports = with_zeros(reports, period)
     elif not cumulative and not read.missing_days and (missing := meaning.count_missing(newest, period)):
@@ -110,6 +105,20 @@ def _interpret(
         gaps_carry_over=_CARRY_OVER.get(read.missing_days or ""),
         notes=tuple(dict.fromkeys(notes)),
     )
+
+
+def _period_days(
+    reports: pd.DataFrame, dates: Dates, cumulative: bool, zeros: bool, read: ReadSettings, notes: list[str]
+) -> int:
+    period = meaning.period_days(reports, dates.numbered_weeks, cumulative or zeros, read)
+    if read.cadence:
+        return period
+    # A few sporadic cases can fall a week apart by chance.
+    by_chance = reports["day"].nunique() < 5 or (reports["day"] % 7).nunique() > 1
+    if zeros and by_chance and not dates.numbered_weeks:
+        period = 1
+    notes.append(f"Reports are {'weekly' if period == 7 else 'daily'} (--cadence).")
+    return period
 
 
 def _is_cumulative(reports: pd.DataFrame, sheet: Sheet, layout: Layout, read: ReadSettings) -> bool:

@@ -141,6 +141,14 @@ def matches(texts: Arrow, pattern: str) -> Mask:
     return as_mask(pc.match_substring_regex(texts, f"^(?:{pattern})$"))
 
 
+def combined(parts: list[Codes]) -> Codes:
+    """One code for each distinct combination of these codes."""
+    codes: Codes = np.zeros(len(parts[0]), dtype=np.int64)
+    for part in parts:
+        codes = pd.factorize(codes * (int(np.ptp(part)) + 1) + (part - part.min()))[0]
+    return codes
+
+
 def quoted(text: str) -> str:
     shown = "".join(letter if letter.isprintable() else "?" for letter in text[:60])
     return f"'{shown}{'...' if len(text) > 60 else ''}'"

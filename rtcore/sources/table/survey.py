@@ -40,6 +40,13 @@ class Column:
         return fractions * 4 > len(self.sample)
 
     @property
+    def heads_one_place(self) -> bool:
+        """'Region 3' and 'Mexico City' head a region's counts; 'region' and 'county_fips' head labels."""
+        proper_name = any(vocabulary.place_level(word) is None for word in fold(self.name).split())
+        labels = self.says(vocabulary.CODE | vocabulary.NAME | vocabulary.NUMBER | word_set("value key"))
+        return self.content is not Content.TEXT and proper_name and not labels
+
+    @property
     def is_flag(self) -> bool:
         return set(self.sample) <= {"0", "1"}
 

@@ -5,6 +5,8 @@ import gzip
 import lzma
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from io import BytesIO
 from pathlib import PurePosixPath
 
@@ -14,6 +16,18 @@ from rtcore.sources.table.sheet import listed
 
 ZIP_MAGIC = b"PK\x03\x04"
 _MOST_LAYERS = 3
+_DAMAGE = (OSError, EOFError, RuntimeError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+
+
+@contextmanager
+def reporting_damage() -> Iterator[None]:
+    """Turn the many ways in which unpacking fails into one error."""
+    try:
+        yield
+    except InputError:
+        raise
+    except _DAMAGE as error:
+        raise InputError(f"it cannot be unpacked ({error}): it is cut short or damaged.") from None
 
 
 def unpack(data: bytes) -> bytes:
@@ -21,20 +35,8 @@ def unpack(data: bytes) -> bytes:
     for _ in range(_MOST_LAYERS + 1):
         if len(data) > limits.MOST_BYTES:
             raise InputError(limits.too_large(limits.MOST_BYTES))
-        try:
+        with reporting_damage():
             inner = _inside(data)
-        except (
-            OSError,
-            EOFError,
-            RuntimeError,
-            ValueError,
-            zlib.error,
-            lzma.LZMAError,
-            zipfile.BadZipFile,
-        ) as error:
-            if isinstance(error, InputError):
-                raise
-            raise InputError(f"it cannot be unpacked ({error}): it is cut short or damaged.") from None
         if inner is None:
             return data
         data = inner

@@ -2,6 +2,7 @@
 
 import re
 import zipfile
+import zlib
 from io import BytesIO
 from xml.etree import ElementTree
 
@@ -16,18 +17,19 @@ from rtcore.sources import limits
 from rtcore.sources.table.header import find_header, under_header
 from rtcore.sources.table.sheet import Sheet, cell_text, listed
 from rtcore.sources.table.spellings import is_date
-from rtcore.sources.table.unpack import ZIP_MAGIC
+from rtcore.sources.table.unpack import ZIP_MAGIC, reporting_damage
 
 
 def read_workbook(data: bytes, read: ReadSettings, notes: list[str]) -> Sheet:
     if data.startswith(ZIP_MAGIC):
-        _check_extent(data)
+        with reporting_damage():
+            _check_extent(data)
     try:
         book = CalamineWorkbook.from_filelike(BytesIO(data))
         grids = {
             name: _grid(book, name, _error_cells(data, name), notes) for name in _candidates(book, read.sheet)
         }
-    except CalamineError as error:
+    except (CalamineError, ElementTree.ParseError, zlib.error) as error:
         raise InputError(
             f"it is not a workbook that can be read ({error}). Save it as xlsx or CSV."
         ) from None

@@ -115,6 +115,14 @@ def test_weekly_dates_start_or_end_their_week(header, settings, shift):
     assert (cells(counts), counts.period_days) == (expected(step=7, shift=shift), 7)
 
 
+def test_weeks_named_by_their_mondays_start_then():
+    assert days_of(read(dated(day(1), day(8), header="week"))) == [str(day(7)), str(day(14))]
+
+
+def test_a_lone_date_months_from_the_rest_is_pointed_out():
+    assert "2021-08-16 is 149 days" in notes(read(series().replace("03-16", "08-16")))
+
+
 def test_a_missing_week_and_a_holiday_leave_a_series_weekly():
     assert read(dated(*(day(offset) for offset in (0, 7, 15, 21, 28, 42, 49)))).period_days == 7
 
