@@ -141,7 +141,7 @@ def matches(texts: Arrow, pattern: str) -> Mask:
     return as_mask(pc.match_substring_regex(texts, f"^(?:{pattern})$"))
 
 
-def combined(parts: list[Codes]) -> Codes:
+def combined(parts: Sequence[Codes]) -> Codes:
     """One code for each distinct combination of these codes."""
     codes: Codes = np.zeros(len(parts[0]), dtype=np.int64)
     for part in parts:
