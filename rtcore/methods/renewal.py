@@ -61,20 +61,15 @@ def _estimate(series: RegionSeries, settings: ModelSettings) -> RegionEstimate:
     if not parts:
         return RegionEstimate(reason=_why_not(reports))
     kernels = Kernels.of(generation_pmf(settings.generation), delay_pmf(settings.delay))
-    sigma = _fixed_sigma(settings)
+    sigma, dumps = _fixed_sigma(settings), _dumps(series)
     columns = {name: np.full(series.days, np.nan) for name in (*RT_COLUMNS, *GROWTH_COLUMNS)}
-    findings = [
-        Finding(series.date_at(day), Kind.OUTLIER, "renewal read this zero as a day without a report")
-        for day in false_zeros.day
-    ]
-    sweeps, forecast = [], None
+    findings, sweeps, forecast = _false_zeros(series, false_zeros), [], None
     for part in parts:
         future = schedule(part, series.days - 1) if part.day[-1] == reports.day[-1] else part[:0]
         try:
-            fitted = fit(part, future, kernels, sigma)
+            fitted = fit(part, future, dumps, kernels, sigma)
         except NotConvergedError:
-            detail = f"renewal's fit of the reports from this day to {series.date_at(part.day[-1])} did not converge"
-            findings.append(Finding(series.date_at(part.day[0]), Kind.NOT_CONVERGED, detail))
+            findings.append(_not_converged(series, part))
             continue
         days = np.arange(part.first_day[0], part.day[-1] + 1)
         shown = _has_cases_near(part) & (days >= 0)
@@ -83,14 +78,20 @@ def _estimate(series: RegionSeries, settings: ModelSettings) -> RegionEstimate:
         findings += _outliers(series, part, fitted)
         sweeps.append(fitted.sweep)
         if len(future) and shown[-1]:
-            values = count_quantiles(
-                fitted.log_future, fitted.noise.dispersion[-1] / future.covers, FORECAST_LEVELS
-            )
+            dispersion = fitted.noise.dispersion[-1] / future.covers
+            values = count_quantiles(fitted.log_future, dispersion, FORECAST_LEVELS)
             forecast = Forecast(series.dates[0] + future.day, future.covers, FORECAST_LEVELS, values)
     if not sweeps:
         return RegionEstimate(reason="the fit did not converge", findings=tuple(findings))
     sweep = None if sigma else Sweep(SIGMAS, np.sum(sweeps, axis=0))
     return RegionEstimate(columns, findings=tuple(findings), sweep=sweep, forecast=forecast)
+
+
+def _dumps(series: RegionSeries) -> Reports:
+    """The reports that the repairs set aside as backlogs."""
+    dates = {finding.date for finding in series.findings if finding.kind is Kind.BACKLOG and finding.date}
+    days = np.array(sorted((date - series.start).days for date in dates), dtype=np.int64)
+    return Reports(days, np.ones_like(days), series.reported[days])
 
 
 def _is_enough(part: Reports) -> bool:
@@ -140,13 +141,31 @@ def _days_to_double(growth: Floats) -> Floats:
     return np.asarray(np.log(2) / np.where(growth > 0, growth, np.nan))
 
 
-def _outliers(series: RegionSeries, part: Reports, fitted: Fit) -> list[Finding]:
+def _not_converged(series: RegionSeries, part: Reports) -> Finding:
+    last = series.date_at(part.day[-1])
+    detail = f"renewal's fit did not converge, so it gives no estimates from this day to {last}."
+    return Finding(series.date_at(part.first_day[0]), Kind.NOT_CONVERGED, detail)
+
+
+def _false_zeros(series: RegionSeries, runs: Reports) -> list[Finding]:
     return [
         Finding(
-            series.date_at(part.day[index]),
+            series.date_at(day),
             Kind.OUTLIER,
-            f"renewal set aside a report of {part.count[index]:,.0f}, where the reports around it suggest "
-            f"{fitted.expected[index]:,.0f}",
+            f"renewal read {'this zero' if days == 1 else f'the zeros of the {days} days to this one'} as no "
+            "report: the counts nearby are too high for there to have been no cases.",
         )
-        for index in np.flatnonzero(fitted.noise.trust < _OUTLIER_TRUST)
+        for day, days in zip(runs.day, runs.covers, strict=True)
     ]
+
+
+def _outliers(series: RegionSeries, part: Reports, fitted: Fit) -> list[Finding]:
+    findings = []
+    for index in np.flatnonzero(fitted.noise.trust < _OUTLIER_TRUST):
+        why = ": the rest seem to have come later, in a backlog" if fitted.noise.barred[index] else ""
+        detail = (
+            f"renewal set aside a report of {part.count[index]:,.0f} where it expected about "
+            f"{fitted.expected[index]:,.0f}{why}."
+        )
+        findings.append(Finding(series.date_at(part.day[index]), Kind.OUTLIER, detail))
+    return findings

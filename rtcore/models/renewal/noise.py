@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import xlogy
 
-from rtcore.arrays import Floats
+from rtcore.arrays import Bools, Floats
 from rtcore.models.renewal.local import local_sums
 from rtcore.models.renewal.reports import Reports
 
@@ -28,17 +28,24 @@ class Noise:
     """One over the negative binomial size of a day's cases. A total over k days has k times the size."""
     trust: Floats
     """The weight of the report's log-likelihood, from 0 to 1."""
+    barred: Bools
+    """Never to be trusted, however well it fits."""
 
     def variance(self, reports: Reports, expected: Floats) -> Floats:
         """Of each report's ratio to its expected count."""
         return (1 / expected + self.dispersion / reports.covers) / self.trust
 
 
-def first_noise(reports: Reports, expected: Floats) -> Noise:
+def rough_dispersion(reports: Reports, expected: Floats) -> float:
+    """From the median miss of a rough fit. It includes the Poisson noise, so it errs on the wide side."""
+    return float(2.2 * np.median(np.log((reports.count + 1) / (expected + 1)) ** 2)) + _ALWAYS_ALLOWED_SD**2
+
+
+def first_noise(reports: Reports, expected: Floats, barred: Bools) -> Noise:
     """A wary guess from a rough fit."""
-    dispersion = np.full(len(reports), _USUAL_DISPERSION)
-    spread = 0.05 + 2 * np.median(np.log((reports.count + 1) / (expected + 1)) ** 2)
-    return Noise(dispersion, _trust(_deviance(reports.count, expected, np.full(len(reports), spread))))
+    spread = np.full(len(reports), 0.05 + rough_dispersion(reports, expected))
+    trust = _trust(_deviance(reports.count, expected, spread), barred)
+    return Noise(np.full(len(reports), _USUAL_DISPERSION), trust, barred)
 
 
 def updated_noise(
@@ -49,14 +56,14 @@ def updated_noise(
     doubt = np.clip(1 / information - own, 0, 4)
     predicted = expected * np.exp(np.clip(reports.count / expected - 1 - score / information, -3, 3))
     spread = noise.dispersion / reports.covers + doubt
-    trust = _trust(_deviance(reports.count, predicted, spread + _ALWAYS_ALLOWED_SD**2))
+    trust = _trust(_deviance(reports.count, predicted, spread + _ALWAYS_ALLOWED_SD**2), noise.barred)
 
     variance = 1 / expected + spread
     surprise = np.minimum((score / information) ** 2 / variance, _HALF_TRUSTED_SDS**2)
     # A wild report says little about the rest, but a run of them must be able to widen the noise.
-    weight = (0.2 + 0.8 * trust) / (variance * reports.covers) ** 2
+    weight = np.where(noise.barred, 0, 0.2 + 0.8 * trust) / (variance * reports.covers) ** 2
     implied = noise.dispersion + (surprise - 1) * variance * reports.covers
-    return Noise(_pooled(implied, weight, noise.dispersion), trust)
+    return Noise(_pooled(implied, weight, noise.dispersion), trust, noise.barred)
 
 
 def _pooled(implied: Floats, weight: Floats, current: Floats) -> Floats:
@@ -84,5 +91,5 @@ def _deviance(count: Floats, mean: Floats, dispersion: Floats) -> Floats:
     )
 
 
-def _trust(deviance: Floats) -> Floats:
-    return 1 / (1 + (np.maximum(deviance, 0) / _HALF_TRUSTED_SDS**2) ** 3)
+def _trust(deviance: Floats, barred: Bools) -> Floats:
+    return np.where(barred, 1e-9, 1 / (1 + (np.maximum(deviance, 0) / _HALF_TRUSTED_SDS**2) ** 3))

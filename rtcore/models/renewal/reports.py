@@ -71,7 +71,7 @@ def rough_rates(reports: Reports, effects: Floats) -> Floats:
 
 
 def without_false_zeros(reports: Reports) -> tuple[Reports, Reports]:
-    """The reports to fit, and the zeros that can only mean that nothing was reported.
+    """The reports to fit, and the runs of zeros that can only mean that nothing was reported.
 
     Where the next report looks as if it made up for such zeros, it is taken to cover their days.
     """
@@ -87,16 +87,23 @@ def without_false_zeros(reports: Reports) -> tuple[Reports, Reports]:
     for start, stop in edges[edges[:, 0] > 0]:
         held = days[stop] - days[start]
         reach = 7 if reports.covers[start] < 5 else 2
-        before = rate(start - reach, start)
+        # The last two reports show whether the counts were already dwindling to nothing.
+        before = min(rate(start - reach, start), 2 * rate(start - 2, start))
         level = min(before, rate(stop, stop + reach)) if stop < len(reports) else before
         if level * min(held, max(reports.covers[start], 3)) < _IMPOSSIBLE_AS_ZERO:
             continue
         false[start:stop] = True
         if stop < len(reports) and held <= _LONGEST_HELD_DAYS:
             span = reports.day[stop] - reports.first_day[start] + 1
-            if reports.count[stop] > level * np.sqrt(span * reports.covers[stop]):
+            # A lone zero is as often a lost day, so it takes a fuller report to show that it was made up.
+            habit = np.isin(reports.day[start] + np.array([-7, 7]), reports.day[zero]).any()
+            needed = reports.covers[stop] * (span / reports.covers[stop]) ** (0.5 if habit else 0.85)
+            if reports.count[stop] > level * needed:
                 covers[stop] = span
-    return Reports(reports.day, covers, reports.count)[~false], reports[false]
+    runs = edges[false[edges[:, 0]]]
+    last = reports.day[runs[:, 1] - 1]
+    unbelieved = Reports(last, last - reports.first_day[runs[:, 0]] + 1, np.zeros(len(runs)))
+    return Reports(reports.day, covers, reports.count)[~false], unbelieved
 
 
 def stretches(reports: Reports) -> list[Reports]:
