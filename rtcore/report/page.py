@@ -58,7 +58,8 @@ def render_report(view: View, pictures: Pictures, downloads: Sequence[Download])
         sparklines=sparklines.sparklines(view),
         periods=_periods(view),
         findings_by_kind=findings.by_kind(),
-        findings_by_region=findings.by_region(),
+        # They explain the marks in each region's figure.
+        findings_by_region=findings.by_region() if pictures.by_name else {},
         descriptions={name: method_named(name).description for name in view.methods},
         pictures=pictures.by_name,
         stand_ins=pictures.stand_ins,

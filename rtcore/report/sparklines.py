@@ -1,11 +1,11 @@
 """Each region's recent Rt as an SVG path, all on one scale so that they can be compared."""
 
 import datetime as dt
+from itertools import groupby
 
 import numpy as np
 import pandas as pd
 
-from rtcore.arrays import Floats
 from rtcore.report.view import View
 
 WEEKS = 8
@@ -14,6 +14,7 @@ HEIGHT = 100
 # The scale is logarithmic, so halving and doubling are equally far from the middle.
 HIGHEST_RT = 2.0
 _MOST_POINTS = 30_000
+_UNKNOWN = -1
 
 
 def sparklines(view: View) -> dict[str, str]:
@@ -28,16 +29,17 @@ def sparklines(view: View) -> dict[str, str]:
     rt[codes, x[at]] = estimates["rt"].to_numpy()[at]
     heights = np.round(HEIGHT / 2 * (1 - np.log(rt.clip(1 / HIGHEST_RT, HIGHEST_RT)) / np.log(HIGHEST_RT)))
     step = 1 if rt.size <= _MOST_POINTS else 3
-    return {region: _path(row, step) for region, row in zip(regions.tolist(), heights, strict=True)}
+    rows = np.nan_to_num(heights, nan=_UNKNOWN).astype(int).tolist()
+    return {region: _path(row, step) for region, row in zip(regions.tolist(), rows, strict=True)}
 
 
-def _path(heights: Floats, step: int) -> str:
+def _path(heights: list[int], step: int) -> str:
     """Every `step`th day and both ends of each unbroken run; gaps stay gaps."""
-    edges = np.flatnonzero(np.diff(np.isfinite(heights), prepend=False, append=False)).tolist()
-    values = np.nan_to_num(heights).astype(int).tolist()
     runs = []
-    for start, stop in zip(edges[::2], edges[1::2], strict=True):
-        days = [*range(start, stop - 1, step), stop - 1]
-        # A line of no length shows a lone day as a dot.
-        runs.append("M" + " ".join(f"{x} {values[x]}" for x in days) + ("h0" if len(days) == 1 else ""))
+    for is_known, group in groupby(enumerate(heights), key=lambda point: point[1] != _UNKNOWN):
+        if is_known:
+            *earlier, last = group
+            points = " ".join(f"{x} {y}" for x, y in [*earlier[::step], last])
+            # A line of no length shows a lone day as a dot.
+            runs.append(f"M{points}" if earlier else f"M{points}h0")
     return "".join(runs)

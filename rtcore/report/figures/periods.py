@@ -53,6 +53,7 @@ def periods_figure(view: View) -> Sheet | None:
 
 def draw_dividers(panel: Panel, periods: Columns) -> None:
     days = np.unique([*(periods["start"] - 0.5), *(periods["end"] + 0.5)])
+    days = days[(days > panel.x_limits[0] + 1) & (days < panel.x_limits[1] - 1)]
     low, high = panel.y_limits
     panel.segments((days, low), (days, high), style.MUTED, 0.6, linestyles="dashed")
 
