@@ -37,10 +37,10 @@ def headline(view: View) -> str:
     up, down = (sum(row.direction == sign for row in rows) for sign in (1, -1))
     if not up and not down:
         return f"{lead} not clearly growing or declining in any of {len(rows):,} regions."
-    return (
-        f"{lead} growing or likely growing in {f'{up:,}' if up else 'none'} of {len(rows):,} regions, "
-        f"and declining or likely declining in {f'{down:,}' if down else 'none'}."
-    )
+    counts = [("growing or likely growing", up), ("declining or likely declining", down)]
+    (first, some), (second, others) = counts if up else counts[::-1]
+    rest = f"{others:,}" if others else "none"
+    return f"{lead} {first} in {some:,} of {len(rows):,} regions, and {second} in {rest}."
 
 
 def caveat(view: View) -> str:

@@ -72,10 +72,14 @@ def _periods(view: View) -> dict[str, list[tuple[str, str, str]]]:
     table = view.table("periods")
     shown = defaultdict(list)
     if len(table):
-        columns = [table[name].tolist() for name in ("method", "region", "period", "rt", "low_90", "high_90")]
+        columns = [
+            table[name].tolist()
+            for name in ("method", "region", "period", "days_estimated", "rt", "low_90", "high_90")
+        ]
         dates = [table[name].to_numpy("datetime64[D]").tolist() for name in ("start", "end")]
-        for method, region, name, rt, low, high, start, end in zip(*columns, *dates, strict=True):
+        for method, region, name, estimated, rt, low, high, start, end in zip(*columns, *dates, strict=True):
             if method == view.headline:
                 span = f"{words.day(start)} to {words.day(end)}"
-                shown[region].append((name, span, words.mean_rt(rt, low, high)))
+                mean = words.mean_rt(rt, low, high) + words.coverage(estimated, (end - start).days + 1)
+                shown[region].append((name, span, mean))
     return shown

@@ -16,6 +16,8 @@ BAND_90 = "#dde2e7"
 BAND_50 = "#bac3cc"
 BARS = "#c3ccd6"
 PROVISIONAL = "#fdf1c7"
+# Gives the same on white when 30% opaque, and so can lie over a band.
+PROVISIONAL_GLAZE = "#f8d044"
 FORECAST = "#00785f"
 FORECAST_90 = "#c4e8d8"
 FORECAST_50 = "#8fcfb6"

@@ -162,7 +162,7 @@ class View:
 
     @cached_property
     def periods(self) -> Rows:
-        columns = ["period", "end", "rt", "low_90", "high_90"]
+        columns = ["period", "end", "days_estimated", "rt", "low_90", "high_90"]
         return Rows(self.table("periods"), ["method", "region"], columns, order="start")
 
 

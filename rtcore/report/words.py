@@ -25,6 +25,7 @@ CONTROLS = {
     "not_estimated": "Not estimated",
 }
 _YEAR_DAYS = 365
+_MOST_DAYS = 0.8
 
 
 def day(date: dt.date) -> str:
@@ -52,6 +53,11 @@ def rt_with_interval(rt: float, low: float, high: float) -> str:
 
 def mean_rt(rt: float, low: float, high: float) -> str:
     return "not estimated" if math.isnan(rt) else f"{rt:.2f} ({low:.2f} to {high:.2f})"
+
+
+def coverage(estimated: int, days: int) -> str:
+    """Goes after a period's mean, where that rests on only part of the period."""
+    return f", from {estimated:,} of {days:,} days" if 0 < estimated < _MOST_DAYS * days else ""
 
 
 def chance(probability: float) -> str:

@@ -100,7 +100,7 @@ def add_everything(result):
     result.tables.update(
         sigma_sweep=table("sigma_sweep", whose | sweep | {"pooled": True}),
         quality=table("quality", [repair]),
-        periods=table("periods", periods),
+        periods=table("periods", periods).assign(days_estimated=5),
         forecasts=table("forecasts", forecast).assign(days_covered=1),
         revisions=table("revisions", rows.assign(as_of=rows["date"], **revised)),
     )

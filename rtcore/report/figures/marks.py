@@ -70,7 +70,7 @@ def rectangle(x_limits: Limits, y_limits: Limits) -> Floats:
 def shade_still_changing(panel: Panel, days: Floats) -> None:
     if len(days):
         days_shaded = (days.min() - 0.5, days.max() + 0.5)
-        panel.fill([rectangle(days_shaded, panel.y_limits)], style.PROVISIONAL, zorder=0.5)
+        panel.fill([rectangle(days_shaded, panel.y_limits)], style.PROVISIONAL_GLAZE, alpha=0.3, zorder=1.5)
 
 
 def still_changing(rows: Columns) -> Floats:

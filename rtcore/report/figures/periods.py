@@ -26,12 +26,17 @@ def periods_figure(view: View) -> Sheet | None:
     first = min(by_region[region]["start"][0] for region in regions)
     span = whole_span(first, min(fullest["end"].max(), day_number(view.result.last_report)))
     names = [f"{number}. {name}" for number, name in enumerate(fullest["period"], 1)]
+    if any(forms[-1].endswith("*") for region in regions for forms in _means(by_region[region])):
+        names.append("* From only part of the period")
     sheet = Sheet(
         captions.titled(view, "Rt in each period"),
         _STEP * len(regions) + 0.05,
         subtitles=["The numbers are the means of each period's daily Rt and daily 90% bounds."],
         keys=[Key("Daily Rt", style.BELOW), Key("90% interval", style.BAND_90, "band"), MEAN_KEY],
-        notes=[*_packed(names), *captions.provenance(view, [view.headline])],
+        notes=[
+            *_packed(names),
+            *captions.provenance(view, [view.headline]),
+        ],
     )
     for at, region in enumerate(regions):
         rows, periods = span.cut(view.estimates[view.headline, region]), by_region[region]
@@ -44,10 +49,9 @@ def periods_figure(view: View) -> Sheet | None:
         marks.line_at_one(panel)
         panel.line(rows["date"], rows["rt"], style.BELOW, 1)
         draw_dividers(panel, periods)
-        draw_means(panel, periods)
+        draw_means(panel, periods, rows)
         draw_names(sheet, panel, periods, box.top - 0.27)
-        choices = [[words.mean_rt(*mean), f"{mean[0]:.2f}".replace("nan", "–")] for mean in _means(periods)]
-        _label(sheet, panel, periods, box.top - 0.11, choices)
+        _label(sheet, panel, periods, box.top - 0.11, _means(periods))
     return sheet
 
 
@@ -58,8 +62,16 @@ def draw_dividers(panel: Panel, periods: Columns) -> None:
     panel.segments((days, low), (days, high), style.MUTED, 0.6, linestyles="dashed")
 
 
-def draw_means(panel: Panel, periods: Columns) -> None:
-    starts, ends = np.clip([periods["start"] - 0.5, periods["end"] + 0.5], *panel.x_limits)
+def draw_means(panel: Panel, periods: Columns, estimates: Columns) -> None:
+    """A mean spans only the days from its period's first estimate to its last."""
+    days = estimates["date"][np.isfinite(estimates["rt"])]
+    within = [
+        days[(days >= start) & (days <= end)]
+        for start, end in zip(periods["start"], periods["end"], strict=True)
+    ]
+    starts, ends = np.array(
+        [(own[0] - 0.5, own[-1] + 0.5) if len(own) else (np.nan, np.nan) for own in within]
+    ).T
     middles = (starts + ends) / 2
     panel.segments((starts, periods["rt"]), (ends, periods["rt"]), style.INK, 1.6, zorder=5)
     panel.segments((middles, periods["low_90"]), (middles, periods["high_90"]), style.INK, 0.7, zorder=5)
@@ -73,12 +85,20 @@ def draw_names(sheet: Sheet, panel: Panel, periods: Columns, y: float) -> None:
 
 def notes(periods: Columns) -> list[str]:
     named = enumerate(zip(periods["period"], _means(periods), strict=True), 1)
-    means = [f"{number}. {name}: {words.mean_rt(*mean)}" for number, (name, mean) in named]
+    means = [f"{number}. {name}: {mean[0]}" for number, (name, mean) in named]
     return _packed(["Mean Rt (90% interval):", *means]) if means else []
 
 
-def _means(periods: Columns) -> list[tuple[float, float, float]]:
-    return list(zip(periods["rt"], periods["low_90"], periods["high_90"], strict=True))
+def _means(periods: Columns) -> list[list[str]]:
+    """Each period's mean in words, from the fullest form to the shortest."""
+    forms = []
+    for at, rt in enumerate(periods["rt"]):
+        days = int(periods["end"][at] - periods["start"][at]) + 1
+        coverage = words.coverage(int(periods["days_estimated"][at]), days)
+        full = words.mean_rt(rt, periods["low_90"][at], periods["high_90"][at])
+        short = "–" if np.isnan(rt) else f"{rt:.2f}"
+        forms.append([full + coverage, short + coverage, short + ("*" if coverage else "")])
+    return forms
 
 
 def _label(sheet: Sheet, panel: Panel, periods: Columns, y: float, choices: list[list[str]]) -> None:

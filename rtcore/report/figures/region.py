@@ -37,7 +37,7 @@ def region_figure(view: View, region: str) -> Sheet:
         if len(named["end"]) and not span.title:
             periods.draw_dividers(upper, named)
             periods.draw_dividers(lower, named)
-            periods.draw_means(lower, named)
+            periods.draw_means(lower, named, estimates[view.headline])
             periods.draw_names(sheet, upper, named, upper.box.bottom + 0.13)
     return sheet
 

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from rtcore.report import style
+from rtcore.report.figures.highlighted import highlighted_figure
 from rtcore.report.figures.overview import overview_figure
 from rtcore.report.figures.posteriors import posteriors_figure
 from rtcore.report.figures.revisions import revisions_figure
@@ -62,3 +63,13 @@ def test_posteriors_are_credited_to_the_method_that_has_them():
     assert "Method window" in text_of(sheet)
     peak_density = 7.98
     assert colour_near(sheet, pixels(sheet), sheet.panels[1], 1.2, peak_density, style.ABOVE)
+
+
+def test_highlighted_regions_are_averaged_by_week_only_over_a_long_history():
+    result = made_up_result({"A": 1.0, "B": 0.9}, days=700)
+    result.tables["estimates"].loc[:699, "rt"] = [1.1, 1.1, 1.1, 1.1, 1.1, 1.1, 1.8] * 100
+    result.tables["estimates"].loc[:699, "high_50"] = result.tables["estimates"]["rt"] + 0.05
+    sheet = highlighted_figure(View(result))
+    whole, recent = sheet.panels
+    assert "averaged over 7 days" in text_of(sheet)
+    assert 1.2 < whole.y_limits[1] < 1.4 and recent.y_limits[1] > 1.8

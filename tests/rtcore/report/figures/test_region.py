@@ -104,3 +104,12 @@ def test_a_long_history_has_its_newest_weeks_enlarged():
     sheet, shows = figure_of(level_result(days=700))
     assert np.ptp(sheet.panels[3].x_limits) < 45
     assert shows(3, 0, 1.3, style.ABOVE)
+
+
+def test_a_mean_of_part_of_a_period_says_so_and_spans_only_that_part():
+    result = add_everything(level_result())
+    result.tables["estimates"].loc[:7, ["rt", "low_50", "high_50", "low_90", "high_90"]] = np.nan
+    result.tables["periods"].loc[1, "days_estimated"] = 2
+    sheet, shows = figure_of(result)
+    assert "Lockdown: 0.87 (0.77 to 0.97), from 2 of 5 days" in text_of(sheet)
+    assert [shows(1, days_ago, 0.87, style.INK) for days_ago in (33, 31)] == [False, True]
