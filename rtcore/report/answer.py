@@ -60,12 +60,18 @@ def pace_sentence(view: View, region: str) -> str:
 
 
 def disagreement(view: View) -> str:
-    """Names the regions that one method has growing and another declining."""
-    names = [
-        row.name
-        for row in view.ranked
-        if {1, -1} <= {standing.direction for standing in view.standings_of(row.region)}
-    ]
-    if not names:
-        return ""
-    return f"The methods point in opposite directions for {words.listed(names, _NAMED_IN_A_SENTENCE)}."
+    """Names the regions where the methods point opposite ways, or where only another method sees growth."""
+    opposite, missed = [], []
+    for row in view.ranked:
+        standings = view.standings_of(row.region)
+        if {1, -1} <= {standing.direction for standing in standings}:
+            opposite.append(row.name)
+        elif row.direction <= 0 and any(standing.trend == "growing" for standing in standings):
+            missed.append(row.name)
+    sentences = {
+        "The methods point in opposite directions for": opposite,
+        f"Unlike {view.headline}, another method finds growth in": missed,
+    }
+    return " ".join(
+        f"{lead} {words.listed(names, _NAMED_IN_A_SENTENCE)}." for lead, names in sentences.items() if names
+    )

@@ -40,3 +40,10 @@ def test_methods_that_point_opposite_ways_are_named():
     standings = result.tables["standings"]
     standings.loc[standings["method"] == "window", "trend"] = ["declining", "not_changing", "declining"]
     assert answer.disagreement(View(result)) == "The methods point in opposite directions for A."
+
+
+def test_growth_that_the_first_method_misses_is_named():
+    result = made_up_result({"A": 1.0, "B": 1.3, "C": 1.0}, methods=("systrom", "renewal"))
+    standings = result.tables["standings"]
+    standings.loc[standings["method"] == "renewal", "trend"] = ["growing", "growing", "not_changing"]
+    assert answer.disagreement(View(result)) == "Unlike systrom, another method finds growth in A."

@@ -11,7 +11,8 @@ def test_each_dataset_is_linked_by_its_title():
     )
     page = html.fromstring(render_index([entry]))
     assert [(link.text, link.get("href")) for link in page.iter("a")] == [(entry.title, entry.href)]
-    assert [cell.text_content().strip() for cell in page.iter("td")] == ["Rt", "5 Jan 2023", "20 Dec 2022"]
+    cells = [cell.text_content().strip() for cell in page.xpath("//tbody/tr/*")]
+    assert cells == ["<b>Greece</b> Rt", "5 Jan 2023", "20 Dec 2022"]
 
 
 def test_an_empty_lake_says_what_to_do():

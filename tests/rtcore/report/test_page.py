@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 
 from rtcore.report.bundle import write_report
 from rtcore.report.figures.gallery import sheets
+from rtcore.report.index import IndexEntry, render_index
 from rtcore.report.view import View
 from tests.support.browser import DESKTOP, PHONE, chromium, visit
 from tests.support.results import AWKWARD_NAMES, add_everything, made_up_result
@@ -135,6 +136,16 @@ def test_svg_figures_look_like_the_png_ones(browser, tmp_path):
         with visit(browser, (tmp_path / "page.html").as_uri(), {"width": width, "height": height}) as seen:
             svg = Image.open(io.BytesIO(seen.page.screenshot()))
         assert np.abs(coarse(svg) - coarse(Image.open(tmp_path / "figure.png"))).max() < 20
+
+
+def test_the_index_fits_a_phone(browser, tmp_path):
+    entry = IndexEntry(
+        "Demo outbreak (simulated)", "Rt", dt.date(2021, 12, 21), dt.date(2021, 11, 30), "a.html"
+    )
+    (tmp_path / "index.html").write_text(render_index([entry]), encoding="utf-8")
+    with visit(browser, (tmp_path / "index.html").as_uri(), PHONE) as seen:
+        assert seen.page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+        assert (seen.errors, seen.outside_requests) == ([], [])
 
 
 def test_the_watcher_notices_errors(browser, tmp_path):
