@@ -51,6 +51,8 @@ def parse(data: bytes, dataset: Dataset) -> Counts:
     return Counts(
         to_table(wide),
         {region.id: region for region in regions},
+        # The cells are differences of running totals, so what a blank day lacks is in the next number.
+        gaps_carry_over=True,
         notes=(
             f"A blank is 0 where the state averaged under {_QUIET_CASES_A_DAY} cases a day in the two weeks "
             "before, and otherwise no report.",
