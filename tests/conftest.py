@@ -1,14 +1,28 @@
 import os
+import tempfile
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
-# Before anything imports Prefect.
+# Before anything imports Prefect. An empty home keeps the developer's own profile, and server, out of reach.
+_prefect_home = tempfile.TemporaryDirectory(prefix="rtflow-tests-", ignore_cleanup_errors=True)
+os.environ["PREFECT_HOME"] = _prefect_home.name
+os.environ["PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY"] = "false"
 os.environ["DO_NOT_TRACK"] = "1"
 os.environ["PREFECT_SERVER_ANALYTICS_ENABLED"] = "false"
-for name in ("RTFLOW_LAKE", "RTFLOW_MIRROR", "RTFLOW_CONFIG", "PREFECT_API_URL", "PREFECT_API_KEY"):
+for name in (
+    "RTFLOW_LAKE",
+    "RTFLOW_MIRROR",
+    "RTFLOW_CONFIG",
+    "RTFLOW_FAILURE_WEBHOOK",
+    "PREFECT_API_URL",
+    "PREFECT_API_KEY",
+    "PREFECT_PROFILE",
+):
     os.environ.pop(name, None)
+os.environ["RTFLOW_RETRY_SECONDS"] = "0.01"
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 settings.register_profile(
     "seeded",
@@ -31,3 +45,12 @@ def data():
             pytest.fail(reason)
         pytest.skip(reason)
     return folder.resolve()
+
+
+@pytest.fixture(scope="session")
+def prefect_api(tmp_path_factory):
+    """The address of a real Prefect server, with all its services."""
+    from flows.server.local import lake_server
+
+    with lake_server(tmp_path_factory.mktemp("server"), 0) as server:
+        yield server.api

@@ -9,8 +9,9 @@ from typing import Self
 
 import pandas as pd
 
+from rtcore.errors import LakeError
 from rtcore.lake import files
-from rtcore.lake.catalog import Run
+from rtcore.lake.catalog import Run, published_run
 from rtcore.lake.index import refresh_index
 from rtcore.lake.layout import FORMAT_VERSION, MANIFEST, Layout, Product
 from rtcore.lake.leases import Lease
@@ -67,7 +68,13 @@ class Writer:
     def publish(self, run: Run, product: Product) -> Path:
         """The one step that readers can see."""
         path = self.layout.published(product, run.manifest.dataset, run.manifest.as_of)
-        self.replace(path, (run.folder / path.name).read_bytes())
+        try:
+            self.replace(path, (run.folder / path.name).read_bytes())
+        except LakeError:
+            # On a full disk, each failed attempt would otherwise take more of the space that the next needs.
+            if published_run(self.layout, run.manifest.dataset, run.manifest.as_of, product) != run:
+                shutil.rmtree(run.folder, ignore_errors=True)
+            raise
         return path
 
     def refresh_index(self) -> None:

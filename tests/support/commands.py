@@ -1,0 +1,61 @@
+"""Run rtflow as its users do, and ask a Prefect server what it saw."""
+
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import requests
+
+BIN = Path(sys.executable).parent
+PROJECT = Path(__file__).parents[2]
+LONGEST_WAIT_SECONDS = 240
+
+
+def environment(api=None, **more):
+    inherited = {key: value for key, value in os.environ.items() if key != "PREFECT_API_URL"}
+    return inherited | ({"PREFECT_API_URL": api} if api else {}) | more
+
+
+def rtflow(*arguments, cwd, api=None, env=None, **options):
+    return subprocess.run(
+        [BIN / "rtflow", *map(str, arguments)],
+        cwd=cwd,
+        env=environment(api, **env or {}),
+        capture_output=True,
+        text=True,
+        timeout=LONGEST_WAIT_SECONDS,
+        **options,
+    )
+
+
+def wait_for(find):
+    deadline = time.monotonic() + LONGEST_WAIT_SECONDS
+    while not (found := find()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.2)
+    return found
+
+
+def ask(api, path, body=None):
+    reply = (
+        requests.get(api + path, timeout=60)
+        if body is None
+        else requests.post(api + path, json=body, timeout=60)
+    )
+    reply.raise_for_status()
+    return reply.json()
+
+
+def of_flow_run(api, kind, flow_run_id):
+    """A flow run's `task_runs` or `artifacts`."""
+    return ask(api, f"/{kind}/filter", {"flow_runs": {"id": {"any_": [flow_run_id]}}})
+
+
+def finished(api, flow_run_id):
+    def final_state():
+        state = ask(api, f"/flow_runs/{flow_run_id}")["state"]
+        return state["type"] in ("COMPLETED", "FAILED", "CRASHED", "CANCELLED") and state
+
+    return wait_for(final_state)

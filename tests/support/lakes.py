@@ -1,0 +1,49 @@
+"""Small projects and lakes."""
+
+from rtcore.ingest import Copies
+from rtcore.lake.catalog import newest_run, published_run
+from rtcore.lake.layout import Layout
+from rtcore.lake.writer import Writer
+from rtcore.pipeline.assemble import Estimated, assemble
+from rtcore.pipeline.batches import estimate_batch, make_batches
+from rtcore.pipeline.snapshot import take_snapshot
+from rtcore.publishing import inputs_as_of, store
+from rtcore.settings.config import load_config
+from tests.support.tables import csv_bytes, day, three_regions
+
+
+def make_project(folder, source="cases.csv", method="systrom"):
+    """A folder whose rtflow.toml declares the dataset `flu`."""
+    (folder / "cases.csv").write_bytes(csv_bytes(three_regions()))
+    (folder / "rtflow.toml").write_text(f'[datasets.flu]\nsource = "{source}"\nmethods = ["{method}"]\n')
+    return folder
+
+
+def write_run(project, as_of=day(59), publish=True, writer=None, **changes):  # noqa: B008
+    """The flows' own stages, without Prefect."""
+    if writer is None:
+        with Writer(project / "data_lake") as own:
+            return write_run(project, as_of, publish, own, **changes)
+    dataset = load_config(project / "rtflow.toml").dataset("flu").changed(methods=["cori"], **changes)
+    inputs = inputs_as_of(dataset, Copies(dataset, writer.raw("flu")).as_of(as_of), as_of)
+    snapshot = take_snapshot(inputs.known, as_of, dataset)
+    estimates = {
+        key: one
+        for batch in make_batches([snapshot])
+        for key, one in estimate_batch(batch, dataset, {}).items()
+    }
+    result = assemble(dataset, snapshot, Estimated({}, estimates), inputs.source, writer.new_run_id(), False)
+    return store(writer, result, inputs, {}, figures=False, publish=publish)
+
+
+def layout_of(project):
+    return Layout(project / "data_lake")
+
+
+def result_of(project, as_of=None, dataset="flu"):
+    layout = layout_of(project)
+    return published_run(layout, dataset, as_of) if as_of else newest_run(layout, dataset)
+
+
+def numbers(run, table="estimates"):
+    return run.table(table).drop(columns="run_id", errors="ignore")
