@@ -36,6 +36,7 @@ class LocalServer:
             settings |= {
                 "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(home / "ui"),
                 "PREFECT_SERVER_UI_API_URL": "/api",
+                "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
             }
         inherited = {
             key: value for key, value in os.environ.items() if key != "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"

@@ -1,0 +1,106 @@
+import re
+import signal
+import subprocess
+from contextlib import contextmanager
+
+import psutil
+import pytest
+
+from rtcore.dates import now
+from tests.support.browser import chromium, visit
+from tests.support.commands import BIN, ask, environment, finished, of_flow_run, rtflow, wait_for
+from tests.support.lakes import make_project, result_of
+from tests.support.tables import day
+
+
+@contextmanager
+def serving(project, *arguments):
+    with subprocess.Popen(
+        [BIN / "rtflow", "serve", "flu", "--port", "0", "--mirror", project, *arguments],
+        cwd=project,
+        env=environment(),
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+    ) as process:
+        try:
+            announced = re.search(r"http://127\.0\.0\.1:\d+", process.stdout.readline())
+            assert announced, process.stderr.read()
+            yield process, announced.group()
+        finally:
+            process.terminate()
+
+
+@pytest.fixture(scope="module")
+def served(tmp_path_factory):
+    project = make_project(tmp_path_factory.mktemp("served"))
+    with serving(project, "--cron", "0 0 29 2 *") as (_, address):
+        yield project, address
+
+
+def test_a_schedule_fires_and_ctrl_c_leaves_no_process(project):
+    with serving(project, "--cron", "* * * * * */20") as (process, address):
+        manifest = wait_for(lambda: result_of(project)).manifest
+        assert (now().date() - manifest.as_of).days in (0, 1)
+        assert ask(f"{address}/api", f"/flow_runs/{manifest.flow_run['id']}")["auto_scheduled"]
+
+        started = psutil.Process(process.pid).children(recursive=True)
+        listening = [link for one in started for link in one.net_connections() if link.status == "LISTEN"]
+        assert {link.laddr.ip for link in listening} == {"127.0.0.1"}
+        process.send_signal(signal.SIGINT)
+        _, errors = process.communicate(timeout=90)
+    assert process.returncode == 0 and "Traceback" not in errors, errors
+    assert [one for one in started if one.is_running()] == []
+
+
+def test_a_run_on_the_same_lake_shows_in_the_ui_with_all_its_tasks(served):
+    project, address = served
+    assert rtflow("run", "flu", "--as-of", day(40), "--no-figures", cwd=project).returncode == 0
+    flow_run = result_of(project, day(40)).manifest.flow_run["id"]
+    expected = sorted(
+        ["ingest", "prepare", "pool", "standings", "publish", "artifacts", *["sweep", "estimate"] * 3]
+    )
+
+    def completed():
+        tasks = of_flow_run(f"{address}/api", "task_runs", flow_run)
+        return sorted(task["name"].partition("-")[0] for task in tasks if task["state_type"] == "COMPLETED")
+
+    wait_for(lambda: completed() == expected)
+
+
+def test_a_second_serve_is_refused_with_the_reason(served, tmp_path):
+    project, address = served
+    same_lake = rtflow("serve", "--port", "0", cwd=project)
+    assert same_lake.returncode == 1 and address in same_lake.stderr
+    same_port = rtflow("serve", "--port", address.rpartition(":")[2], cwd=tmp_path)
+    assert same_port.returncode == 1 and "--port" in same_port.stderr
+
+
+def test_a_custom_run_from_the_uis_form_reaches_the_lake(served):
+    project, address = served
+    deployment = ask(f"{address}/api", "/deployments/name/daily/daily")["id"]
+    with (
+        chromium() as browser,
+        visit(browser, f"{address}/v2/deployments/deployment/{deployment}/run") as seen,
+    ):
+        page = seen.page
+        page.set_default_timeout(90_000)
+        page.get_by_role("tab", name="date", exact=True).click()
+        page.get_by_role("button", name="Pick a date").click()
+        page.get_by_placeholder("yyyy-MM-dd").fill(str(day(45)))
+        page.keyboard.press("Enter")
+        page.keyboard.press("Escape")
+        page.get_by_role("tab", name="float").first.click()
+        page.get_by_role("spinbutton").fill("0.35")
+        page.get_by_role("button", name="Select methods").click()
+        page.get_by_role("option", name="window").click()
+        page.keyboard.press("Escape")
+        page.get_by_role("switch", name="figures").click()
+        with page.expect_response(re.compile("create_flow_run")) as created:
+            page.get_by_role("button", name="Submit").click()
+        flow_run = created.value.json()["id"]
+    assert seen.outside_requests == []
+    assert finished(f"{address}/api", flow_run)["type"] == "COMPLETED"
+    manifest = result_of(project, day(45)).manifest
+    assert (manifest.flow_run["id"], manifest.settings["sigma"]) == (flow_run, 0.35)
+    assert (manifest.settings["methods"], manifest.has_figures) == (["window"], False)
