@@ -1,5 +1,7 @@
 """Repairs and smoothing: a source's counts in, one series for each region out."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -8,7 +10,7 @@ from rtcore.errors import InputError
 from rtcore.prepare.region import prepare_region
 from rtcore.series import RegionSeries
 from rtcore.settings.model import ModelSettings
-from rtcore.sources.counts import Counts
+from rtcore.sources.counts import Counts, Region
 
 
 def prepare(counts: Counts, settings: ModelSettings) -> list[RegionSeries]:
@@ -35,11 +37,14 @@ def prepare(counts: Counts, settings: ModelSettings) -> list[RegionSeries]:
         daily[day[rows]] = column[rows]
         return daily
 
-    prepared = []
-    for region in counts.regions.values():
+    def prepared(region: Region, parts: Sequence[RegionSeries] = ()) -> RegionSeries:
         rows = rows_of.get(region.id, order[:0])
         from_abroad = None if imported is None else by_day(imported, rows)
-        prepared.append(
-            prepare_region(region, start.item(), by_day(values, rows), from_abroad, counts, settings)
+        return prepare_region(
+            region, start.item(), by_day(values, rows), from_abroad, counts, settings, parts
         )
-    return prepared
+
+    parts = {key: prepared(region) for key, region in counts.regions.items() if not region.is_total}
+    return [
+        parts.get(key) or prepared(region, list(parts.values())) for key, region in counts.regions.items()
+    ]

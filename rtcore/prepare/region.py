@@ -1,6 +1,7 @@
 """Run the repairs on one region, in order."""
 
 import datetime as dt
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from rtcore.prepare.reports import Reports
 from rtcore.prepare.silences import resolve_silences
 from rtcore.prepare.smoothing import smooth
 from rtcore.prepare.spreading import daily_counts
+from rtcore.prepare.totals import repairs_of_parts
 from rtcore.prepare.weekly_batches import merge_weekly_batches
 from rtcore.prepare.withheld import withhold
 from rtcore.series import Kind, RegionSeries
@@ -27,8 +29,12 @@ def prepare_region(
     imported: Floats | None,
     counts: Counts,
     settings: ModelSettings,
+    parts: Sequence[RegionSeries] = (),
 ) -> RegionSeries:
-    """`values` and `imported` hold the source's numbers, one entry a day from `start`, NaN with no report."""
+    """`values` and `imported` hold the source's numbers, one entry a day from `start`, NaN with no report.
+
+    `parts` are the prepared regions of which this one may be the sum.
+    """
     reported = new_cases(values, counts.cumulative)
     reports = read_reports(reported, start, counts, judge_gaps=settings.clean)
     withhold(reports, region.id, settings)
@@ -51,6 +57,9 @@ def prepare_region(
         _note_long_reports(reports, counts.period_days)
         daily = daily_counts(reports)
         balanced = balance(daily, reports)
+        if parts and settings.clean:
+            reports.shift(repairs_of_parts(reported, parts))
+            daily = daily_counts(reports)
     else:
         daily = np.where(reports.covered, reports.amount, np.nan)
         balanced = np.where(reports.amount != 0, reports.amount, daily)

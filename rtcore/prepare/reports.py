@@ -87,6 +87,12 @@ class Reports:
         positions = self.spans().last.searchsorted(days)
         return positions[positions < len(self.spans())]
 
+    def shift(self, changes: Floats) -> None:
+        """Change each day's amount. A report that this turns negative is distrusted."""
+        self.amount, self._spans = self.amount + changes, None
+        spans = self.spans()
+        self.distrusted[spans.last[spans.total < 0]] = True
+
     def uncover(self, first: int, last: int) -> None:
         """Make these days unknown."""
         for flags in (self.covered, self.closes, self.distrusted):

@@ -61,6 +61,6 @@ def _whole_shares(shape: Floats, spans: Spans) -> Floats:
     totals = np.repeat(spans.total, spans.days)
     so_far = np.minimum(np.floor(running * totals + 1e-3), totals)
     so_far[ends - 1] = spans.total
-    shares = np.diff(so_far, prepend=0.0)
+    shares: Floats = np.diff(so_far, prepend=0.0)
     shares[starts] = so_far[starts]
     return shares

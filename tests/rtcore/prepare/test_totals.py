@@ -1,0 +1,30 @@
+import numpy as np
+from numpy.testing import assert_array_equal
+
+from rtcore.prepare import prepare
+from rtcore.settings.model import ModelSettings
+from tests.support.tables import counts_of
+
+DAILY = np.full(45, 1000)
+WEEKLY = np.tile([0, 0, 0, 0, 0, 0, 1400], 7)[:45]
+
+
+def nation(total, **settings):
+    counts = counts_of({"nation": total, "A": DAILY, "B": WEEKLY}, totals=["nation"])
+    return prepare(counts, ModelSettings(**settings))[0]
+
+
+def test_one_regions_weekly_report_does_not_ripple_through_the_total():
+    series = nation(DAILY + WEEKLY)
+    assert_array_equal(series.cases, 1200)
+    assert_array_equal(series.reports, 1200)
+    assert_array_equal(series.reported, DAILY + WEEKLY)
+    assert series.balanced.sum() == (DAILY + WEEKLY).sum()
+
+
+def test_a_total_that_is_not_the_sum_of_these_regions_is_left_alone():
+    assert_array_equal(nation(np.full(45, 5000)).cases, 5000)
+
+
+def test_with_repairs_off_it_is_as_reported():
+    assert_array_equal(nation(DAILY + WEEKLY, clean=False).cases, DAILY + WEEKLY)
