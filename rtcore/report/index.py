@@ -16,6 +16,7 @@ class IndexEntry:
     last_report: date
     href: str
     """The report's address, relative to the index."""
+    revisions_href: str | None = None
 
 
 def render_index(entries: Sequence[IndexEntry]) -> str:

@@ -48,6 +48,7 @@ def test_it_downloads_once_draws_the_last_date_and_shows_the_revisions(project):
     assert (revisions["rt_then"].tolist(), revisions["rt_now"].tolist()) == (then, now.tolist())
     assert then != now.tolist()
     assert (layout_of(project).revisions("flu") / "revisions.png").read_bytes().startswith(b"\x89PNG")
+    assert 'href="revisions/flu/revisions.png"' in layout_of(project).index.read_text()
 
 
 def test_it_resumes_and_never_hides_the_newest_result(project):

@@ -9,7 +9,6 @@ from rtcore.report.figures.overview import overview_figure
 from rtcore.report.figures.periods import periods_figure
 from rtcore.report.figures.posteriors import posteriors_figure
 from rtcore.report.figures.region import region_figure
-from rtcore.report.figures.revisions import revisions_figure
 from rtcore.report.figures.sheet import Sheet
 from rtcore.report.figures.standings import standings_figure
 from rtcore.report.figures.sweep import sweep_figure
@@ -40,7 +39,6 @@ def sheets(view: View) -> Iterator[tuple[str, Sheet | None]]:
     yield "standings", standings_figure(view)
     yield "periods", periods_figure(view)
     yield "sweep", sweep_figure(view)
-    yield "revisions", revisions_figure(view)
     for region, stem in file_stems(row.region for row in view.drawn).items():
         yield f"rt-{stem}", region_figure(view, region)
         if region in view.result.posteriors:

@@ -43,7 +43,6 @@ def test_the_report_links_every_file_and_no_other(written):
         "standings",
         "periods",
         "sweep",
-        "revisions",
         "rt-A",
         "rt-B",
         "posteriors-A",
