@@ -27,18 +27,25 @@ def show_outcome(outcome: Outcome, lake: Path) -> None:
 
 
 def show_standings(standings: pd.DataFrame) -> None:
-    method = standings["method"].iloc[0]
+    """The first method's estimate, beside the other methods' verdicts, which may differ from it."""
+    method, *others = standings["method"].unique()
     rows = standings[standings["method"] == method]
     judged = rows[rows["reason"].isna()].sort_values(["is_total", "rt"], ascending=False, kind="stable")
+    verdicts = {(row.method, row.region): _verdict(row) for row in standings.itertuples()}
     if len(judged):
-        shown = judged.head(_MOST_ROWS).itertuples()
         show_table(
-            ["Region", f"Rt ({method})", "90% interval", "Trend", "Date"], [_cells(row) for row in shown]
+            ["Region", "Date", f"Rt by {method}", "90% interval", *(f"Rt by {name}" for name in others)],
+            [
+                [*_cells(row), *(verdicts[name, row.region] for name in others)]
+                for row in judged.head(_MOST_ROWS).itertuples()
+            ],
         )
     if len(judged) > _MOST_ROWS:
         show(f"... and {len(judged) - _MOST_ROWS:,} more with a lower Rt")
     for line in reason_lines(rows):
         show(line)
+    if len(judged):
+        show("The newest estimates are provisional: they will change as reports arrive.")
 
 
 def reason_lines(standings: pd.DataFrame) -> list[str]:
@@ -58,8 +65,12 @@ def reason_lines(standings: pd.DataFrame) -> list[str]:
 
 
 def _cells(row: Any) -> list[str]:
-    interval = f"{row.low_90:.2f} to {row.high_90:.2f}"
-    return [_name(row), f"{row.rt:.2f}", interval, row.trend.replace("_", " "), f"{row.date:%Y-%m-%d}"]
+    return [_name(row), f"{row.date:%Y-%m-%d}", _verdict(row), f"{row.low_90:.2f} to {row.high_90:.2f}"]
+
+
+def _verdict(row: Any) -> str:
+    trend: str = row.trend.replace("_", " ")
+    return trend if row.trend == "not_estimated" else f"{row.rt:.2f} {trend}"
 
 
 def _name(row: Any) -> str:
