@@ -13,6 +13,7 @@ from rtcore.models.renewal.fit import Fit, fit
 from rtcore.models.renewal.forecast import count_quantiles, schedule
 from rtcore.models.renewal.kernels import Kernels
 from rtcore.models.renewal.mode import NotConvergedError
+from rtcore.models.renewal.noise import averaging
 from rtcore.models.renewal.priors import SIGMAS
 from rtcore.models.renewal.reports import Reports, stretches, without_false_zeros
 from rtcore.series import Finding, Kind, RegionSeries
@@ -78,7 +79,7 @@ def _estimate(series: RegionSeries, settings: ModelSettings) -> RegionEstimate:
         findings += _outliers(series, part, fitted)
         sweeps.append(fitted.sweep)
         if len(future) and shown[-1]:
-            dispersion = fitted.noise.dispersion[-1] / future.covers
+            dispersion = fitted.noise.dispersion[-1] * averaging(future)
             values = count_quantiles(fitted.log_future, dispersion, FORECAST_LEVELS)
             forecast = Forecast(series.dates[0] + future.day, future.covers, FORECAST_LEVELS, values)
     if not sweeps:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import softmax
+from scipy.special import logsumexp, softmax
 
 from rtcore.arrays import Floats, Ints
 from rtcore.models.renewal import priors
@@ -12,6 +12,10 @@ from rtcore.models.renewal.mixture import Mixture
 from rtcore.models.renewal.priors import Prior
 from rtcore.models.renewal.system import DUE, INFECTIONS, RT, RenewalSystem
 
+# No real epidemic keeps to one family for years, and to trust one wholly makes intervals too narrow. So a long
+# series counts for no more than this many days in choosing among them, and the walks keep a reserved share.
+_TELLING_DAYS = 250
+_WALK_RESERVE_BY_DAYS = ((250, 600), (0.1, 0.5))
 # The least likely priors are dropped while they hold no more than this between them.
 _NEGLIGIBLE = 0.04
 
@@ -35,15 +39,27 @@ class Averaged:
         return Mixture(self.weights, self.means[:, series, days] + plus, self.sds[:, series, days])
 
 
-def weigh_priors(system: RenewalSystem) -> Weighed:
-    gaussian = [*priors.WALKS, *priors.WAVES]
-    evidence = []
-    for prior in gaussian:
+def weigh_priors(system: RenewalSystem, restlessness: Floats) -> Weighed:
+    def evidence(prior: Prior) -> float:
         system.set_prior(prior)
-        evidence.append(system.log_likelihood())
+        return system.log_likelihood()
+
+    walks = [priors.walk(sigma, restlessness) for sigma in priors.SIGMAS]
+    # Restlessness was fitted to these reports, so it would flatter the walks to score them with it.
+    sweep = np.array([evidence(priors.walk(sigma)) for sigma in priors.SIGMAS])
     jumps, jumps_evidence = fit_jumps(system)
-    weights = softmax(np.log(priors.WEIGHTS) + np.append(evidence, jumps_evidence))
-    return Weighed([*gaussian, jumps], weights, np.array(evidence[: len(priors.WALKS)]))
+    families = [
+        sweep + np.log(priors.SIGMA_WEIGHTS),
+        np.array([evidence(prior) for prior in priors.WAVES]) - np.log(len(priors.WAVES)),
+        np.array([jumps_evidence]),
+    ]
+    support = np.array([logsumexp(family) for family in families]) * min(1, _TELLING_DAYS / system.days)
+    reserve = np.interp(system.days, *_WALK_RESERVE_BY_DAYS)
+    shares = softmax(np.log(priors.FAMILY_WEIGHTS) + support) * (1 - reserve) + [reserve, 0, 0]
+    weights = np.concatenate(
+        [share * softmax(family) for share, family in zip(shares, families, strict=True)]
+    )
+    return Weighed([*walks, *priors.WAVES, jumps], weights, sweep)
 
 
 def average(system: RenewalSystem, weighed: Weighed) -> Averaged:

@@ -7,7 +7,7 @@ from rtcore.models.renewal.noise import rough_dispersion
 from rtcore.models.renewal.reports import Reports
 
 _LONGEST_HELD_DAYS = 14
-_THIN_SHARE = 0.8
+_THIN_SHARE = 0.85
 _SIGNIFICANT_SDS = 3.0
 
 
@@ -43,6 +43,8 @@ def _thin_run(reports: Reports, exposure: Floats, day: int, dumped: float, dispe
         due = exposure[run] * np.exp(np.interp(reports.middle[run], anchors[:, 0], anchors[:, 1]))
         missing = due.sum() - reports.count[run].sum()
         sds = missing / np.sqrt(np.sum(due + dispersion * due**2))
-        if sds > best_sds and (1 - _THIN_SHARE) * due.sum() < missing < 1.5 * dumped:
+        # A take-off also falls short of a straight line, but it is no dip.
+        is_dip = reports.count[run].sum() < _THIN_SHARE * exposure[run].sum() * np.exp(anchors[:, 1].min())
+        if is_dip and sds > best_sds and missing < 1.5 * dumped:
             best, best_sds = run, sds
     return best

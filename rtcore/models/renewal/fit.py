@@ -41,7 +41,11 @@ def fit(
         search = Search(reports, future, dumps, kernels, sigma)
         search.run()
         system = search.system
-        weighed = Weighed([walk(sigma)], np.ones(1), np.empty(0)) if sigma else weigh_priors(system)
+        weighed = (
+            Weighed([walk(sigma)], np.ones(1), np.empty(0))
+            if sigma
+            else weigh_priors(system, search.restlessness)
+        )
         posterior = average(system, weighed)
     if not np.isfinite(posterior.weights.sum() + posterior.means.sum() + posterior.sds.sum()):
         raise NotConvergedError

@@ -7,6 +7,7 @@ from rtcore.models.renewal import priors
 from rtcore.models.renewal.backlogs import held_back
 from rtcore.models.renewal.kalman import Smoothed
 from rtcore.models.renewal.kernels import Kernels
+from rtcore.models.renewal.local import local_sums
 from rtcore.models.renewal.noise import first_noise, updated_noise
 from rtcore.models.renewal.reports import Reports, rough_rates
 from rtcore.models.renewal.system import DRIFT, INFECTIONS, RT, RenewalSystem
@@ -14,6 +15,8 @@ from rtcore.models.renewal.weekdays import weekday_effects
 
 _LEARNING_ROUNDS = 6
 _MOST_ROUNDS = 100
+_RESTLESS_MEMORY_DAYS = 30
+_RESTLESSNESS_RANGE = (0.3, 1.6)
 _TOLERANCE = 0.01
 _LARGEST_DRIFT_SD = 0.5
 
@@ -40,6 +43,7 @@ class Search:
         self.noise = first_noise(reports, self.expected, barred)
         self.system = RenewalSystem(periods, kernels, first_guess=self.log_infections[0])
         self.sigma, self._sigma_is_given = sigma or priors.USUAL_SIGMA, sigma is not None
+        self.restlessness = np.ones(self.system.days - 1)
         self.drift_sd = priors.USUAL_DRIFT_SD
 
     def run(self) -> None:
@@ -52,7 +56,7 @@ class Search:
         self._settle()
 
     def _set_variances(self) -> None:
-        self.system.set_prior(priors.walk(self.sigma))
+        self.system.set_prior(priors.walk(self.sigma, self.restlessness))
         self.system.set_drift(self.drift_sd)
         self.system.set_chance(np.exp(self.log_infections))
 
@@ -67,11 +71,23 @@ class Search:
             return sd * float(priors.variance_factor(found, due, np.asarray(sd / usual))) ** 0.8
 
         if not self._sigma_is_given:
-            self.sigma = min(refitted(RT, self.sigma, priors.USUAL_SIGMA), priors.SIGMAS[-1])
+            self._learn_steps(smoothed)
         if noise_too:
             at_reports = smoothed.score[-1, self.reports.day], smoothed.information[-1, self.reports.day]
             self.noise = updated_noise(self.noise, self.reports, self.expected, *at_reports)
             self.drift_sd = min(refitted(DRIFT, self.drift_sd, priors.USUAL_DRIFT_SD), _LARGEST_DRIFT_SD)
+
+    def _learn_steps(self, smoothed: Smoothed) -> None:
+        """Fit the walk's sd locally, so that one wild month does not make Rt jittery in all the others."""
+        variance = self.system.noise[RT, 1:]
+        both = variance * np.array([smoothed.score[RT, 1:] ** 2, smoothed.information[RT, 1:]])
+        # Halved, which holds each time twice as firmly to the whole series.
+        found, due = local_sums(both, _RESTLESS_MEMORY_DAYS) / 2
+        overall = priors.variance_factor(*both.sum(axis=1), np.asarray(self.sigma / priors.USUAL_SIGMA))
+        local = priors.variance_factor(found, due, self.restlessness)
+        relative = self.restlessness * local**0.7
+        self.restlessness = np.clip(relative / np.sqrt(np.mean(relative**2)), *_RESTLESSNESS_RANGE)
+        self.sigma = min(self.sigma * float(overall) ** 0.8, priors.SIGMAS[-1])
 
     def _settle(self) -> None:
         pace, last_step = 1.0, np.zeros(self.system.days)

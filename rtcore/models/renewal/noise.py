@@ -25,7 +25,7 @@ class Noise:
     """One entry for each report."""
 
     dispersion: Floats
-    """One over the negative binomial size of a day's cases. A total over k days has k times the size."""
+    """One over the negative binomial size of a day's cases."""
     trust: Floats
     """The weight of the report's log-likelihood, from 0 to 1."""
     barred: Bools
@@ -33,7 +33,12 @@ class Noise:
 
     def variance(self, reports: Reports, expected: Floats) -> Floats:
         """Of each report's ratio to its expected count."""
-        return (1 / expected + self.dispersion / reports.covers) / self.trust
+        return (1 / expected + self.dispersion * averaging(reports)) / self.trust
+
+
+def averaging(reports: Reports) -> Floats:
+    """The share of a day's dispersion left in each total. It falls slowly, as successive days err together."""
+    return 1 / np.sqrt(reports.covers)
 
 
 def rough_dispersion(reports: Reports, expected: Floats) -> float:
@@ -55,14 +60,14 @@ def updated_noise(
     own = noise.variance(reports, expected)
     doubt = np.clip(1 / information - own, 0, 4)
     predicted = expected * np.exp(np.clip(reports.count / expected - 1 - score / information, -3, 3))
-    spread = noise.dispersion / reports.covers + doubt
+    spread = noise.dispersion * averaging(reports) + doubt
     trust = _trust(_deviance(reports.count, predicted, spread + _ALWAYS_ALLOWED_SD**2), noise.barred)
 
     variance = 1 / expected + spread
     surprise = np.minimum((score / information) ** 2 / variance, _HALF_TRUSTED_SDS**2)
     # A wild report says little about the rest, but a run of them must be able to widen the noise.
-    weight = np.where(noise.barred, 0, 0.2 + 0.8 * trust) / (variance * reports.covers) ** 2
-    implied = noise.dispersion + (surprise - 1) * variance * reports.covers
+    weight = np.where(noise.barred, 0, 0.2 + 0.8 * trust) / (variance / averaging(reports)) ** 2
+    implied = noise.dispersion + (surprise - 1) * variance / averaging(reports)
     return Noise(_pooled(implied, weight, noise.dispersion), trust, noise.barred)
 
 

@@ -13,7 +13,7 @@ from rtcore.arrays import Floats
 FIRST_INFECTIONS_SD = 4.0
 FIRST_LOG_RT_SD = 0.4
 DRIFT_PERSISTENCE = 0.8
-USUAL_DRIFT_SD = 0.03
+USUAL_DRIFT_SD = 0.07
 
 SIGMAS = np.array([0.003, 0.006, 0.01, 0.015, 0.022, 0.032, 0.045, 0.065, 0.09, 0.13, 0.2])
 USUAL_SIGMA = 0.03
@@ -41,21 +41,17 @@ class Prior:
     """The share of the walk that lasts to the next day."""
 
 
-def walk(sigma: float) -> Prior:
+def walk(sigma: float, restlessness: Floats | float = 1.0) -> Prior:
     """A plain walk. One that moves fast is also pulled toward Rt = 1, as epidemics are."""
-    return Prior(sigma, persistence=1 - min(0.02, 20 * sigma**2))
+    return Prior(
+        np.minimum(sigma * restlessness, max(sigma, SIGMAS[-1])), persistence=1 - min(0.02, 20 * sigma**2)
+    )
 
 
-WALKS = [walk(float(sigma)) for sigma in SIGMAS]
 WAVES = [Prior(0.004, Wave(0.18, days, damping)) for days in (45, 70, 105, 160) for damping in (0.2, 0.8)]
-WEIGHTS = np.concatenate(
-    [
-        0.25 * softmax(-0.5 * (np.log(SIGMAS / USUAL_SIGMA) / 0.7) ** 2),
-        np.full(len(WAVES), 0.12 / len(WAVES)),
-        [0.63],
-    ]
-)
-"""The prior probabilities of `WALKS`, `WAVES` and jumps."""
+SIGMA_WEIGHTS = softmax(-0.5 * (np.log(SIGMAS / USUAL_SIGMA) / 0.7) ** 2)
+FAMILY_WEIGHTS = np.array([0.25, 0.12, 0.63])
+"""The prior probabilities of a walk, a wave and jumps."""
 
 
 def variance_factor(found: Floats, due: Floats, times_usual_sd: Floats) -> Floats:

@@ -58,7 +58,11 @@ class RenewalSystem(LinearSystem):
         self.noise[DRIFT] = sd**2 * (1 - priors.DRIFT_PERSISTENCE**2)
 
     def set_chance(self, infections: Floats) -> None:
-        """Who infects whom is partly luck: a Poisson count's variance, in logs."""
+        """Who infects whom is partly luck: a Poisson count's variance, in logs.
+
+        The log of that luck has a mean of minus half its variance, but the linear model leaves out an equal
+        and opposite term, from the log of a sum of noisy days. Leaving out both agrees best with MCMC.
+        """
         self.noise[INFECTIONS, 1:] = np.log1p(1 / np.maximum(infections[1:], 0.5))
 
     def linearise(self, log_infections: Floats, drift: Floats) -> Floats:
