@@ -64,9 +64,7 @@ def main(file: str | None = None) -> None:
         for name, regions in inputs.items():
             (seconds, peak), (cori, _) = (measure(m, regions, 1 if file else 5) for m in ("renewal", "cori"))
             times.append(seconds)
-            print(
-                f"{name}: renewal {seconds:.3f} s of CPU, {seconds / cori:.0f} times cori's; peak {peak:.1f} MB"
-            )
+            print(f"{name}: {seconds:.3f} s of CPU, {seconds / cori:.0f} times cori's; peak {peak:.1f} MB")
     if not file:
         print(f"Ten times the days take {times[1] / times[0]:.1f} times as long.")
 

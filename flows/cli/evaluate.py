@@ -160,9 +160,7 @@ def _backtest(
         counts = Copies(dataset, store, loaded.mirror_address(mirror), source).newest().counts
     _tell_assumptions(dataset)
     if "vintage" not in counts.table:
-        tell(
-            "The source keeps no history, so each forecast sees later revisions of the reports before its date."
-        )
+        tell("The source keeps no history, so forecasts see earlier reports as they were later revised.")
     dates = as_of_dates(counts, every or 30)
     pairs = backtest(counts, dataset, dates, regions, lambda day: tell(f"Forecasting from {day}"))
     tell(f"{dataset.label}: score and errors are in log(1 + cases). The baseline is the same as last week.")
@@ -192,7 +190,7 @@ def _tell_how_to_read() -> None:
     from rtcore.evaluation.known_rt import RECENT_DAYS, SETTLING_DAYS
 
     tell(
-        f"Lower scores and errors are better. The past leaves out the first {SETTLING_DAYS} days and the last "
+        f"Lower scores are better. The past leaves out the first {SETTLING_DAYS} days and the last "
         f"{RECENT_DAYS}; there, methods dated by report are moved back by the shift that suits them best."
     )
 

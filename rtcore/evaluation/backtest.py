@@ -55,14 +55,12 @@ def backtest(
             wanted = [series for region, series in then.items() if region in (regions or final)]
             rows += [row for found in pool.map(pairs, wanted) for row in found]
     if not rows:
-        raise InputError(
-            f"No forecast could be compared with a later report: a backtest needs over {FIRST_DAYS} days of cases."
-        )
+        raise InputError(f"No forecast met a later report: a backtest needs over {FIRST_DAYS} days of cases.")
     return pd.DataFrame(rows, columns=_COLUMNS)
 
 
 def summarise(pairs: pd.DataFrame) -> pd.DataFrame:
-    """By weeks ahead. Scores and errors are in log(1 + cases), so that small regions count as large ones do."""
+    """By weeks ahead. Scores and errors are in log(1 + cases), so that every region counts alike."""
     rows = []
     for weeks, group in pairs.groupby("weeks_ahead"):
         reported = group["reported"]

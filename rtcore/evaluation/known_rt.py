@@ -43,7 +43,7 @@ def read_truth(data: bytes, origin: str, counts: Counts) -> pd.DataFrame:
 
 
 def score_methods(counts: Counts, truth: pd.DataFrame, dataset: Dataset) -> pd.DataFrame:
-    """A row for each method and span: the `past`, without each region's first and latest days, and the last 7.
+    """A row for each method and span: the `past`, without the first and latest days, and the last 7.
 
     In the past, a method dated by report is moved back by the number of days that scores best, as only
     hindsight allows. `estimated` is the share of the span's days on which the method gave an estimate.

@@ -28,4 +28,4 @@ def delay_pmf(delay: Lags | None) -> Floats:
 
 
 def _scaled(pmf: tuple[float, ...]) -> Floats:
-    return np.array(pmf) / sum(pmf)
+    return np.asarray(np.array(pmf) / sum(pmf))

@@ -14,7 +14,7 @@ def gamma_pmf(mean: float, sd: float) -> Floats:
     longest = int(scale * gammaincinv(shape, 1 - _NEGLIGIBLE_TAIL)) + 2
     edges = np.maximum(np.arange(-1.0, longest + 2), 0)
     cdf_integral = edges * gammainc(shape, edges / scale) - mean * gammainc(shape + 1, edges / scale)
-    return np.maximum(np.diff(cdf_integral, 2), 0)
+    return np.asarray(np.maximum(np.diff(cdf_integral, 2), 0))
 
 
 def shifted_gamma_pmf(mean: float, sd: float) -> Floats:

@@ -12,7 +12,7 @@ from rtcore.models.renewal.mixture import Mixture
 from rtcore.models.renewal.priors import Prior
 from rtcore.models.renewal.system import DUE, INFECTIONS, RT, RenewalSystem
 
-# No real epidemic keeps to one family for years, and to trust one wholly makes intervals too narrow. So a long
+# No real epidemic keeps to one family for years, and to trust one wholly narrows the intervals. So a long
 # series counts for no more than this many days in choosing among them, and the walks keep a reserved share.
 _TELLING_DAYS = 250
 _WALK_RESERVE_BY_DAYS = ((250, 600), (0.1, 0.5))

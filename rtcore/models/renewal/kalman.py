@@ -88,7 +88,7 @@ def _forward(
     bounds: Ints, reads: Ints, writes: Ints, weights: Floats, offset: Floats, noise: Floats,
     observed: Floats, observation_noise: Floats, rows: Floats, mean: Floats,
 ) -> float:  # fmt: skip
-    """Keep each new value's mean and its covariance with the state; the last row of `mean` is the surprise."""
+    """Keep each new value's mean and its covariance with the state; `mean`'s last row is the surprise."""
     days, equations = writes.shape
     slots = rows.shape[2]
     state, covariance, row = np.zeros(slots), np.zeros((slots, slots)), np.zeros(slots)

@@ -43,5 +43,5 @@ class Kernels:
 
     @property
     def lead_days(self) -> int:
-        """Latent days before the first report, so that a series begun mid-outbreak is not read as its start."""
+        """Latent days before the first report, so that mid-outbreak is not read as the start."""
         return longest_lag(self.delay, 0.005) + longest_lag(self.generation, 0.005) + 1

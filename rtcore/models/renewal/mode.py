@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from rtcore.arrays import Floats
 from rtcore.models.discretise import mean_lag
 from rtcore.models.renewal import priors
 from rtcore.models.renewal.backlogs import held_back
@@ -17,6 +18,8 @@ _LEARNING_ROUNDS = 6
 _MOST_ROUNDS = 100
 _RESTLESS_MEMORY_DAYS = 30
 _RESTLESSNESS_RANGE = (0.3, 1.6)
+# A plain step would move an sd by the square root of the factor on its variance, and creep.
+_HASTE = 0.8
 _TOLERANCE = 0.01
 _LARGEST_DRIFT_SD = 0.5
 
@@ -26,7 +29,7 @@ class NotConvergedError(ArithmeticError):
 
 
 class Search:
-    """Counts days from the first latent one. `run` leaves `system` linear around the mode under a plain walk."""
+    """Counts days from the first latent one. `run` leaves `system` linear around the mode under a walk."""
 
     def __init__(
         self, reports: Reports, future: Reports, dumps: Reports, kernels: Kernels, sigma: float | None
@@ -61,33 +64,31 @@ class Search:
         self.system.set_chance(np.exp(self.log_infections))
 
     def _learn(self, smoothed: Smoothed, noise_too: bool) -> None:
-        def refitted(series: int, sd: float, usual: float) -> float:
-            variance = self.system.noise[series, 1:]
-            found, due = (
-                variance @ smoothed.score[series, 1:] ** 2,
-                variance @ smoothed.information[series, 1:],
-            )
-            # Plain steps creep; these go most of the way.
-            return sd * float(priors.variance_factor(found, due, np.asarray(sd / usual))) ** 0.8
-
         if not self._sigma_is_given:
             self._learn_steps(smoothed)
         if noise_too:
             at_reports = smoothed.score[-1, self.reports.day], smoothed.information[-1, self.reports.day]
             self.noise = updated_noise(self.noise, self.reports, self.expected, *at_reports)
-            self.drift_sd = min(refitted(DRIFT, self.drift_sd, priors.USUAL_DRIFT_SD), _LARGEST_DRIFT_SD)
+            found, due = self._noise_found_and_due(smoothed, DRIFT).sum(axis=1)
+            factor = priors.variance_factor(found, due, np.asarray(self.drift_sd / priors.USUAL_DRIFT_SD))
+            self.drift_sd = min(self.drift_sd * float(factor) ** _HASTE, _LARGEST_DRIFT_SD)
+
+    def _noise_found_and_due(self, smoothed: Smoothed, series: int) -> Floats:
+        both = np.array([smoothed.score[series, 1:] ** 2, smoothed.information[series, 1:]])
+        return np.asarray(self.system.noise[series, 1:] * both)
 
     def _learn_steps(self, smoothed: Smoothed) -> None:
         """Fit the walk's sd locally, so that one wild month does not make Rt jittery in all the others."""
-        variance = self.system.noise[RT, 1:]
-        both = variance * np.array([smoothed.score[RT, 1:] ** 2, smoothed.information[RT, 1:]])
+        both = self._noise_found_and_due(smoothed, RT)
         # Halved, which holds each time twice as firmly to the whole series.
         found, due = local_sums(both, _RESTLESS_MEMORY_DAYS) / 2
-        overall = priors.variance_factor(*both.sum(axis=1), np.asarray(self.sigma / priors.USUAL_SIGMA))
+        overall = priors.variance_factor(
+            both[0].sum(), both[1].sum(), np.asarray(self.sigma / priors.USUAL_SIGMA)
+        )
         local = priors.variance_factor(found, due, self.restlessness)
         relative = self.restlessness * local**0.7
         self.restlessness = np.clip(relative / np.sqrt(np.mean(relative**2)), *_RESTLESSNESS_RANGE)
-        self.sigma = min(self.sigma * float(overall) ** 0.8, priors.SIGMAS[-1])
+        self.sigma = min(self.sigma * float(overall) ** _HASTE, priors.SIGMAS[-1])
 
     def _settle(self) -> None:
         pace, last_step = 1.0, np.zeros(self.system.days)

@@ -37,7 +37,7 @@ class Noise:
 
 
 def averaging(reports: Reports) -> Floats:
-    """The share of a day's dispersion left in each total. It falls slowly, as successive days err together."""
+    """The share of a day's dispersion left in each total. It falls slowly: successive days err together."""
     return 1 / np.sqrt(reports.covers)
 
 

@@ -55,7 +55,7 @@ FAMILY_WEIGHTS = np.array([0.25, 0.12, 0.63])
 
 
 def variance_factor(found: Floats, due: Floats, times_usual_sd: Floats) -> Floats:
-    """A Fellner-Schall step toward a variance's likeliest value, under a log-normal prior around the usual one.
+    """A Fellner-Schall step toward a variance's likeliest value, under a log-normal prior on it.
 
     `found` is the noise that the reports show, and `due` what they would if the variance were right.
     """

@@ -11,7 +11,7 @@ from rtcore.models.renewal.kernels import Kernels
 from rtcore.models.renewal.reports import Reports
 
 # The series, in the order in which each day sets them. All are logs. `OLDER` is the moving average of older
-# infections; `DRIFT` is the wander of the share reported; `DUE` is the cases due in the current report so far.
+# infections; `DRIFT` is the wander of the share reported; `DUE` the cases due in the current report so far.
 WAVE, RT, OLDER, INFECTIONS, DRIFT, DUE = range(6)
 
 

@@ -67,4 +67,4 @@ def _weekly_norm(effects: Reports) -> Floats:
     """What to divide by, so that a week's effects move cases between its days and add none."""
     means = weekly_means(daily_rates(effects, effects.count, int(effects.day[-1]) + 1))
     first, last = effects.first_day[0] + 3, effects.day[-1] - 3
-    return means[effects.middle.astype(int).clip(first, last)]
+    return np.asarray(means[effects.middle.astype(int).clip(first, last)])
