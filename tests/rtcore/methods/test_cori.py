@@ -31,7 +31,7 @@ def test_it_matches_epiestim(data, case):
     columns = estimate("cori", cases, imported=imported, generation=generation).columns
     # The posterior's rate is the prior's 0.2 plus the window's infectiousness.
     informed = (expected["mean"] / expected["sd"] ** 2 >= 1.2).to_numpy()
-    assert informed.sum() >= 12
+    assert informed[:11].all()
     for ours, theirs in EPIESTIM.items():
         wanted = np.append(np.full(7, np.nan), np.where(informed, expected[theirs], np.nan))
         assert columns[ours] == pytest.approx(wanted, abs=1e-9, nan_ok=True)
