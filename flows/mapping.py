@@ -8,7 +8,6 @@ from typing import Any, TypeVar
 from prefect import Task, unmapped
 from prefect.futures import PrefectFuture
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
-from prefect.utilities.annotations import quote
 
 from flows.progress import tick
 from rtcore.cores import one_blas_thread, usable_cores
@@ -26,16 +25,19 @@ def region_runner(dask: str | None) -> Iterator[Runner]:
     """Only mapped tasks go through this runner. The rest stay in the flow's process, beside the lake."""
     with ExitStack() as stack:
         stack.enter_context(one_blas_thread())
-        runner = _dask_runner(dask, stack) if dask else ThreadPoolTaskRunner(max_workers=usable_cores())
+        runner: Any = _dask_runner(dask, stack) if dask else ThreadPoolTaskRunner(max_workers=usable_cores())
         yield stack.enter_context(runner)
+
+
+def submit_each(runner: Runner, task: Any, name: str, values: Sequence[Any], **shared: Any) -> Sequence[Any]:
+    """Futures of `task`, with each value as its parameter `name`. No `quote`: Dask makes it a bare tuple."""
+    return runner.map(task, {name: list(values)} | {key: unmapped(value) for key, value in shared.items()})
 
 
 def map_regions(
     runner: Runner, task: Task[..., dict[Key, T]], batches: Sequence[Batch], doing: str, **shared: Any
 ) -> dict[Key, T]:
-    # Quoted, or Prefect would walk every array in search of futures.
-    parameters = {name: unmapped(quote(value)) for name, value in shared.items()}
-    futures = runner.map(task, {"batch": [quote(batch) for batch in batches], **parameters})
+    futures = submit_each(runner, task, "batch", batches, **shared)
     results: dict[Key, T] = {}
     failures: list[Exception] = []
     for done, (batch, future) in enumerate(zip(batches, futures, strict=True)):

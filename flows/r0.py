@@ -6,7 +6,7 @@ from typing import Any
 from prefect import flow
 from prefect.runtime import flow_run
 
-from flows.mapping import Runner, region_runner
+from flows.mapping import Runner, region_runner, submit_each
 from flows.notify import notify_failure
 from flows.outcome import Ending, Outcome
 from flows.progress import say, warn
@@ -89,7 +89,6 @@ def r0(
 
 
 def _map_fits(runner: Runner, scenarios: list[Scenario]) -> list[Fit]:
-    task: Any = fit
-    futures: Any = runner.map(task, {"scenario": [whole(each) for each in scenarios]})
+    futures = submit_each(runner, fit, "scenario", scenarios)
     # A mapped task's failure does not fail its flow unless someone asks for the result.
     return [future.result() for future in futures]

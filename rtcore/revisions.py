@@ -45,7 +45,8 @@ def revisions_table(runs: list[Run]) -> pd.DataFrame:
     then = pd.concat([run.table("standings").assign(as_of=pd.Timestamp(run.manifest.as_of)) for run in runs])
     then = then.loc[then["rt"].notna(), [*_KEYS, "region_name", "as_of", *_VALUES]]
     now = runs[-1].table("estimates")[[*_KEYS, *_VALUES]]
-    return then.merge(now, on=_KEYS, how="left", suffixes=("_then", "_now"))[SCHEMAS["revisions"].names]
+    columns: list[str] = SCHEMAS["revisions"].names
+    return then.merge(now, on=_KEYS, how="left", suffixes=("_then", "_now"))[columns]
 
 
 def _draw(dataset: Dataset, newest: Run, table: pd.DataFrame) -> bytes | None:

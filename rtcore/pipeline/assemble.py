@@ -36,7 +36,7 @@ def assemble(
     dataset: Dataset, snapshot: Snapshot, found: Estimated, source: Provenance, run_id: str, for_drawing: bool
 ) -> Result:
     day, regions = snapshot.as_of, list(snapshot.series.values())
-    choices = {name: found.choices[day, name] for name in dataset.methods if (day, name) in found.choices}
+    choices = {name: choice for (as_of, name), choice in found.choices.items() if as_of == day}
     daily = [
         by_day(name, series, found.estimates[Key(day, name, series.region)], dataset)
         for name in dataset.methods

@@ -4,7 +4,6 @@ import datetime as dt
 import heapq
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -28,12 +27,14 @@ class Key(NamedTuple):
     region: str
 
 
-@dataclass(frozen=True)
 class Batch:
-    """Whole regions, each as of one or more dates, so that a method can share work between the dates."""
+    """Whole regions, each as of one or more dates, so that a method can share work between the dates.
 
-    label: str
-    histories: Mapping[str, Mapping[dt.date, RegionSeries]]
+    Not a dataclass: Prefect and Dask would both walk through every field of one, in search of futures.
+    """
+
+    def __init__(self, label: str, histories: Mapping[str, Mapping[dt.date, RegionSeries]]) -> None:
+        self.label, self.histories = label, histories
 
 
 class RegionFailure(Exception):
@@ -78,7 +79,7 @@ def swept_methods(settings: ModelSettings) -> list[str]:
 
 
 def sweep_batch(batch: Batch, settings: ModelSettings) -> dict[Key, Sweep]:
-    sweeps = {}
+    sweeps: dict[Key, Sweep] = {}
     for region, history in batch.histories.items():
         for name in swept_methods(settings):
             with _naming(region, f"{name} sweep"):
@@ -90,7 +91,7 @@ def sweep_batch(batch: Batch, settings: ModelSettings) -> dict[Key, Sweep]:
 def estimate_batch(
     batch: Batch, settings: ModelSettings, sigmas: Mapping[tuple[dt.date, str], float]
 ) -> dict[Key, RegionEstimate]:
-    estimates = {}
+    estimates: dict[Key, RegionEstimate] = {}
     for region, history in batch.histories.items():
         for name in settings.methods:
             chosen = [sigmas.get((day, name)) for day in history]

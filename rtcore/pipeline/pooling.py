@@ -34,7 +34,7 @@ Choices = Mapping[tuple[dt.date, str], SigmaChoice]
 def choose_sigmas(
     snapshots: Sequence[Snapshot], sweeps: Mapping[Key, Sweep], settings: ModelSettings
 ) -> Choices:
-    choices = {}
+    choices: dict[tuple[dt.date, str], SigmaChoice] = {}
     for name in (name for name in settings.methods if method_named(name).pools_sigma):
         for snapshot in snapshots:
             keys = (Key(snapshot.as_of, name, region) for region in snapshot.series)

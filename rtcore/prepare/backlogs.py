@@ -105,7 +105,8 @@ def _merge_catch_up(reports: Reports, spans: Spans, report: int, usual_rate: flo
 
 
 def _exceeds(total: Floats, expected: Floats, times: Floats | float) -> Bools:
-    return (total > times * expected) & (total > expected + 6 * np.sqrt(expected) + _SMALLEST_EXCESS)
+    beyond_chance: Bools = total > expected + 6 * np.sqrt(expected) + _SMALLEST_EXCESS
+    return (total > times * expected) & beyond_chance
 
 
 def _peer_rates(spans: Spans, reports: Ints, offsets: Ints) -> Floats:

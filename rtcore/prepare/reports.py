@@ -37,7 +37,8 @@ class Spans:
     def covered_days(self) -> Ints:
         """Every covered day, in order; `x.repeat(self.days)` lines up with it."""
         before = self.days.cumsum() - self.days
-        return (self.first - before).repeat(self.days) + np.arange(self.days.sum())
+        days: Ints = (self.first - before).repeat(self.days) + np.arange(self.days.sum())
+        return days
 
     @cached_property
     def daily_rates(self) -> Floats:

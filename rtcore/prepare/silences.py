@@ -45,7 +45,8 @@ class _Runs:
 
     def makes_up_for(self, level: Floats) -> Bools:
         """Whether the closing report is nearer to the whole run's cases than to its own days'."""
-        return self.followed & (self.closing_total >= level * np.sqrt(self.merged_days * self.closing_days))
+        midway: Floats = level * np.sqrt(self.merged_days * self.closing_days)
+        return self.followed & (self.closing_total >= midway)
 
 
 def resolve_silences(reports: Reports, period_days: int) -> None:
