@@ -1,11 +1,12 @@
-"""A result written outside any lake."""
+"""Results written outside any lake."""
 
 import os
 import sys
 import uuid
 from pathlib import Path
 
-from rtcore.api import own_columns
+import pandas as pd
+
 from rtcore.errors import InputError, RtflowError
 from rtcore.lake.schemas import parquet_bytes
 from rtcore.result import Result
@@ -25,9 +26,8 @@ def check_destination(out: Path | None, source: str) -> None:
         raise InputError(f"--out {out}: there is no folder {out.parent}.")
 
 
-def write_estimates(result: Result, out: Path | None) -> None:
-    """To standard output if `out` is None. Ids stay exactly as they are: this is for programs to read."""
-    table = own_columns(result)
+def write_table(name: str, table: pd.DataFrame, out: Path | None) -> None:
+    """CSV on standard output if `out` is None. Ids stay exactly as they are: this is for programs to read."""
     if out is None:
         table.to_csv(sys.stdout.buffer, index=False, lineterminator="\n", encoding="utf-8")
         return
@@ -36,7 +36,7 @@ def write_estimates(result: Result, out: Path | None) -> None:
         if out.suffix.lower() == ".csv":
             table.to_csv(partial, index=False, lineterminator="\n")
         else:
-            partial.write_bytes(parquet_bytes("estimates", table))
+            partial.write_bytes(parquet_bytes(name, table))
         partial.replace(out)
     except OSError as error:
         partial.unlink(missing_ok=True)

@@ -46,7 +46,8 @@ def estimate(
     """
     import hashlib
 
-    from rtcore.export import check_destination, write_estimates, write_report_folder
+    from rtcore.api import own_columns
+    from rtcore.export import check_destination, write_report_folder, write_table
     from rtcore.pipeline import compute
     from rtcore.result import Basis, Provenance
     from rtcore.settings.config import is_url, load_config
@@ -71,7 +72,7 @@ def estimate(
     result = compute(counts, settings, as_of=as_of, regions=regions, source=source, for_drawing=bool(report))
     _explain(result, repairs_listed=bool(report))
     if out or not report:
-        write_estimates(result, out)
+        write_table("estimates", own_columns(result), out)
     if out:
         tell(f"Wrote {out}")
     if report:

@@ -49,7 +49,7 @@ def r0(table: str | None, scenarios: tuple[str, ...], out: Path | None, **option
 
 
 def _fit_table(table: str, wanted: Sequence[str], out: Path | None) -> None:
-    from rtcore.r0.export import write_summaries
+    from rtcore.export import write_table
     from rtcore.r0.fitting import fit_scenario, summary_table, warnings_of
     from rtcore.r0.table import read_scenarios
 
@@ -59,7 +59,7 @@ def _fit_table(table: str, wanted: Sequence[str], out: Path | None) -> None:
         fits.append(fit_scenario(scenario))
     for warning in warnings_of(fits):
         tell(f"Warning: {warning}")
-    write_summaries(summary_table(fits), out)
+    write_table("r0", summary_table(fits), out)
 
 
 def _run_flow(
@@ -73,9 +73,9 @@ def _run_flow(
 ) -> None:
     from flows.request import check_not_future, make_request
     from flows.server import prefect_server
+    from rtcore.export import write_table
     from rtcore.lake.catalog import Run
     from rtcore.lake.layout import R0, REPORT, Layout
-    from rtcore.r0.export import write_summaries
     from rtcore.r0.request import DEFAULT_DATASET, for_r0
 
     check_not_future(as_of, "--as-of")
@@ -94,7 +94,7 @@ def _run_flow(
     if request.publish:
         show(f"Published: {Layout(request.lake).published(R0, name, outcome.as_of)}")
     if out:
-        write_summaries(summaries.drop(columns="run_id"), out)
+        write_table("r0", summaries.drop(columns="run_id"), out)
 
 
 def _cells(row: Any) -> list[str]:
