@@ -32,7 +32,8 @@ def _estimate(series: RegionSeries, settings: ModelSettings) -> RegionEstimate:
         return RegionEstimate(reason="no cases")
     generation = generation_pmf(settings.generation)
     posterior = cori.posterior(series.cases, series.imported, generation, settings.window_days)
-    if np.isnan(posterior.shape).all():
+    if not posterior.informed.any():
         return RegionEstimate(reason=f"too few cases or days to fill a window of {settings.window_days} days")
     columns = {name: posterior.quantile(level) for name, level in RT_LEVELS.items()}
-    return RegionEstimate(columns | {"p_growing": posterior.above_one()})
+    columns["p_growing"] = posterior.above_one()
+    return RegionEstimate({name: np.where(posterior.informed, values, np.nan) for name, values in columns.items()})

@@ -63,3 +63,10 @@ def test_a_command_imports_only_what_it_needs(project, arguments, unwanted):
     imported = {line.rpartition("|")[2].strip() for line in lines}
     assert "click" in imported
     assert imported.isdisjoint(unwanted.split())
+
+
+def test_cori_from_the_command_line_matches_epiestim(data):
+    folder = data / "reference/epiestim"
+    done = estimate(str(folder / "flu2009_incidence.csv"), "--method", "cori", "--generation", "2.6,1.5")
+    expected = pd.read_csv(folder / "flu2009_expected_parametric.csv")["median"]
+    assert pd.read_csv(io.StringIO(done.stdout))["rt"].dropna().tolist() == pytest.approx(expected.tolist(), abs=1e-9)

@@ -3,6 +3,9 @@ import pandas as pd
 import pytest
 from scipy.stats import gamma
 
+from rtcore.methods.lags import generation_pmf
+from rtcore.models import cori
+from rtcore.settings.lags import Lags
 from tests.support.renewal_series import estimate
 
 EPIESTIM = {
@@ -29,9 +32,10 @@ def test_it_matches_epiestim(data, case):
         cases, imported = pd.read_csv(folder / "flu2009_incidence.csv")["cases"], None
         expected = pd.read_csv(folder / f"flu2009_expected_{case}.csv")
     columns = estimate("cori", cases, imported=imported, generation=generation).columns
-    # The posterior's rate is the prior's 0.2 plus the window's infectiousness.
-    informed = (expected["mean"] / expected["sd"] ** 2 >= 1.2).to_numpy()
-    assert informed[:11].all()
+    posterior = cori.posterior(cases.to_numpy(float), imported, generation_pmf(Lags.model_validate(generation)), 7)
+    assert posterior.quantile(0.5)[7:] == pytest.approx(expected["median"].to_numpy(), abs=1e-9)
+    # On days 20 to 26 of the imported series, ten days or more after any case, EpiEstim climbs to its prior.
+    informed = ~expected["t_end"].between(20, 26) if case == "imported" else True
     for ours, theirs in EPIESTIM.items():
         wanted = np.append(np.full(7, np.nan), np.where(informed, expected[theirs], np.nan))
         assert columns[ours] == pytest.approx(wanted, abs=1e-9, nan_ok=True)
