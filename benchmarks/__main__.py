@@ -18,9 +18,7 @@ NAMES = ("sweep", "renewal", "r0", "figures", "commands")
 def machine() -> str:
     cpuinfo = Path("/proc/cpuinfo")
     lines = cpuinfo.read_text().splitlines() if cpuinfo.exists() else []
-    cpu = next(
-        (line.partition(": ")[2] for line in lines if line.startswith("model name")), platform.machine()
-    )
+    cpu = next((line.partition(": ")[2] for line in lines if line.startswith("model name")), platform.machine())
     kernels = ", ".join(sorted({str(library.get("architecture")) for library in threadpool_info()}))
     return f"{cpu}, {usable_cores()} cores; Python {platform.python_version()}, NumPy {np.__version__}, BLAS {kernels}"
 
@@ -41,11 +39,7 @@ def main() -> None:
     if options.counties and not options.india:
         parser.error("--counties needs --india")
 
-    files = {
-        "sweep": [options.india],
-        "figures": [options.india],
-        "commands": [options.india, options.counties],
-    }
+    files = {"sweep": [options.india], "figures": [options.india], "commands": [options.india, options.counties]}
     print(machine())
     for name in options.names or NAMES:
         print(flush=True)

@@ -47,9 +47,7 @@ def backfill(folder: Path, source: Path, dataset: str) -> None:
     alone, together = (rtcore.Lake(folder / lake).read("estimates", dataset) for lake in ("one", "many"))
     same = alone.drop(columns="run_id").equals(together.drop(columns="run_id"))
     print(f"run, one date                  {one}")
-    print(
-        f"backfill, {_BACKFILL_DATES} dates             {many}  {many.seconds / one.seconds:.1f} times one run"
-    )
+    print(f"backfill, {_BACKFILL_DATES} dates             {many}  {many.seconds / one.seconds:.1f} times one run")
     print(f"  the last date is {'the same' if same else 'DIFFERENT'} in both")
 
 
@@ -68,9 +66,7 @@ def scale(folder: Path) -> None:
 def main(india: str | None = None, counties: str | None = None) -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        (folder / "rtflow.toml").write_text(
-            "[datasets.simulated]\nmethods = ['systrom', 'renewal']\nsimulated = true"
-        )
+        (folder / "rtflow.toml").write_text("[datasets.simulated]\nmethods = ['systrom', 'renewal']\nsimulated = true")
         source = Path(india).resolve() if india else simulate(folder / "simulated.csv", 37, 520, 200)
         dataset = "india" if india else "simulated"
         print(f"Whole commands on {source.name}")

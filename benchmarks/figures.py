@@ -67,9 +67,7 @@ def _simulated(regions: int, days: int, methods: tuple[str, ...]) -> Result:
         reports = simulate(rt, transmission, reporting, rng).reports
         tables.append(pd.DataFrame({"region": name, "date": dates, "count": reports}))
     counts = Counts(pd.concat(tables, ignore_index=True), {name: Region(name, name) for name in names})
-    return compute(
-        counts, Dataset(name="benchmark", simulated=True).changed(methods=methods), for_drawing=True
-    )
+    return compute(counts, Dataset(name="benchmark", simulated=True).changed(methods=methods), for_drawing=True)
 
 
 def _seconds(work: Callable[..., object], *arguments: object, **options: object) -> tuple[float, float]:
@@ -83,9 +81,7 @@ def _time_bundle(result: Result, folder: Path) -> None:
     clock, cpu = _seconds(write_report, result, folder)
     figures, size = len(list((folder / "figures").iterdir())), (folder / "bundle.zip").stat().st_size
     print(f"{result.dataset.label}: {len(View(result).regions)} regions, {', '.join(result.dataset.methods)}")
-    print(
-        f"  whole bundle: {clock:.1f} s ({cpu:.1f} s of CPU), {figures} figures, {size / 1e6:.1f} MB zipped"
-    )
+    print(f"  whole bundle: {clock:.1f} s ({cpu:.1f} s of CPU), {figures} figures, {size / 1e6:.1f} MB zipped")
     cpu = np.median([_seconds(write_report, result, folder, figures=False)[1] for _ in range(9)])
     print(f"  report without figures: {cpu * 1000:.0f} ms of CPU")
 
@@ -95,9 +91,7 @@ def _compare_with_plain_matplotlib(view: View, path: Path) -> None:
         region_figure(view, region).save(path)
 
     regions = view.by_size[:_COMPARED]
-    pairs = [
-        (_seconds(ours, region)[1], _seconds(_plain_figure, view, region, path)[1]) for region in regions
-    ]
+    pairs = [(_seconds(ours, region)[1], _seconds(_plain_figure, view, region, path)[1]) for region in regions]
     own, plain = np.median(pairs, axis=0)
     print(f"  one region's figure: {own:.2f} s of CPU; plain matplotlib {plain:.2f} s, {plain / own:.1f}x")
 

@@ -27,9 +27,7 @@ def rtflow(*arguments: object, folder: Path) -> Cost:
     env["PREFECT_HOME"] = str(folder / "prefect")
     with tempfile.TemporaryFile("w+") as log:
         started = time.perf_counter()
-        process = subprocess.Popen(
-            [RTFLOW, *map(str, arguments)], cwd=folder, env=env, stdout=log, stderr=log
-        )
+        process = subprocess.Popen([RTFLOW, *map(str, arguments)], cwd=folder, env=env, stdout=log, stderr=log)
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - started
         process.returncode = os.waitstatus_to_exitcode(status)

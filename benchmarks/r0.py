@@ -27,9 +27,7 @@ def solve_each(seen: Observations) -> None:
     span = seen.times.max()
     for r0 in np.linspace(1, 8, _SAMPLE):
         for gamma in np.geomspace(1, 10, _SAMPLE) / span:
-            solve_ivp(
-                slopes, (0, span), seen.start, t_eval=seen.times, args=(r0, gamma), rtol=1e-6, atol=1e-9
-            )
+            solve_ivp(slopes, (0, span), seen.start, t_eval=seen.times, args=(r0, gamma), rtol=1e-6, atol=1e-9)
 
 
 def main(table: str | None = None) -> None:

@@ -29,9 +29,7 @@ def simulated_series(days: int) -> RegionSeries:
     day = np.arange(-len(generation), days)
     course = 3000 * np.exp(np.sin(day / 23) + 0.5 * np.sin(day / 9.7) + 0.08 * np.sin(day / 3.1))
     rt = course[-days:] / np.convolve(course, generation)[len(generation) : len(day)]
-    reporting = Reporting(
-        delay_pmf(SETTINGS.delay), (1.2, 1.1, 1.1, 1, 1, 0.8, 0.6), size=30, ascertained=0.2
-    )
+    reporting = Reporting(delay_pmf(SETTINGS.delay), (1.2, 1.1, 1.1, 1, 1, 0.8, 0.6), size=30, ascertained=0.2)
     cases = simulate(rt, Transmission(generation, 3000), reporting, np.random.default_rng(1)).reports
     covers = np.ones(days, dtype=np.int64)
     return RegionSeries("S", "simulated", False, dt.date(2010, 1, 1), cases, cases, cases, cases, covers)

@@ -48,8 +48,7 @@ class DenseModel:
         system, self.search = search.system, search
         self.days = days = system.days
         generation, delay = (
-            _lower(np.append(pmf, np.zeros(days))[:days])
-            for pmf in (system.kernels.generation, system.kernels.delay)
+            _lower(np.append(pmf, np.zeros(days))[:days]) for pmf in (system.kernels.generation, system.kernels.delay)
         )
         self.infects = generation[1:] / generation[1:].sum(axis=1, keepdims=True)
         self.arrives = delay[search.reports.day]
@@ -75,9 +74,7 @@ class DenseModel:
         value = search.noise.trust @ (count * np.log(mean) - (count + self.size) * np.log1p(mean / self.size))
         slope = search.noise.trust * (count - mean) / (1 + mean / self.size)
         through = (slope / arriving) @ self.arrives + (pull / (self.infects @ infections)) @ self.infects
-        gradient = np.append(
-            infections * through - np.append(first / priors.FIRST_INFECTIONS_SD, pull), -drift_pull
-        )
+        gradient = np.append(infections * through - np.append(first / priors.FIRST_INFECTIONS_SD, pull), -drift_pull)
         gradient[self.days + search.reports.day] += slope
         return float(value - (ratio @ pull + drift @ drift_pull + first**2) / 2), gradient
 
@@ -86,15 +83,11 @@ class DenseModel:
         search, infections = self.search, np.exp(point[: self.days])
         ratio = np.eye(self.days)[1:] - self.infects * infections / (self.infects @ infections)[:, None]
         report = np.hstack(
-            [
-                self.arrives * infections / (self.arrives @ infections)[:, None],
-                np.eye(self.days)[search.reports.day],
-            ]
+            [self.arrives * infections / (self.arrives @ infections)[:, None], np.eye(self.days)[search.reports.day]]
         )
         weights = 1 / search.noise.variance(search.reports, search.expected)
         return np.asarray(
-            block_diag(ratio.T @ self.ratio_precision @ ratio, self.drift_precision)
-            + report.T * weights @ report
+            block_diag(ratio.T @ self.ratio_precision @ ratio, self.drift_precision) + report.T * weights @ report
         )
 
 
@@ -141,9 +134,7 @@ def compare(first_cases: float, draws: int = 10_000) -> Agreement:
         for prior, n in zip(weighed.priors, lengths, strict=True)
         if n >= draws / 400
     ]
-    sampled = np.exp(np.quantile(np.vstack([chain for chain, _ in chains]), LEVELS, axis=0))[
-        :, search.reports.day - 1
-    ]
+    sampled = np.exp(np.quantile(np.vstack([chain for chain, _ in chains]), LEVELS, axis=0))[:, search.reports.day - 1]
     width = sampled[-1] - sampled[0]
     gaps = np.abs(fitted - sampled) / width
     return Agreement(
@@ -167,9 +158,7 @@ def _rt_covariance(prior: priors.Prior, days: int) -> Floats:
         return np.asarray(walk @ walk.T)
     known = np.arange(days).clip(max=priors.WAVE_ORDER)
     weights, noise = (part[known] for part in priors.wave_recursion(prior.wave))
-    recursion = np.eye(days) - sum(
-        weights[:, [lag]] * np.eye(days, k=-lag - 1) for lag in range(priors.WAVE_ORDER)
-    )
+    recursion = np.eye(days) - sum(weights[:, [lag]] * np.eye(days, k=-lag - 1) for lag in range(priors.WAVE_ORDER))
     wave = np.linalg.inv(recursion) * np.sqrt(noise)
     return np.asarray(walk @ walk.T + wave @ wave.T)
 

@@ -78,14 +78,8 @@ def three_methods_figure() -> Sheet:
     sheet = Sheet(
         "Three memories, one outbreak (simulated)",
         6.0,
-        subtitles=[
-            "Cases are reported 6 days after infection on average. The serial interval is set to 4.7 days."
-        ],
-        keys=[
-            Key("True Rt", style.INK),
-            Key("Estimate", style.BELOW),
-            Key("90% interval", style.BAND_90, "band"),
-        ],
+        subtitles=["Cases are reported 6 days after infection on average. The serial interval is set to 4.7 days."],
+        keys=[Key("True Rt", style.INK), Key("Estimate", style.BELOW), Key("90% interval", style.BAND_90, "band")],
     )
     for at, method in enumerate(METHODS):
         rows = estimates[estimates["method"] == method]

@@ -119,11 +119,7 @@ class _Backfill:
             try:
                 inputs = ingest(copies, day, look_for_news=False)
                 previous = self.stages.previous(inputs)
-                if (
-                    previous
-                    and previous.manifest.as_of == day
-                    and is_current(previous, inputs, self._draws(day))
-                ):
+                if previous and previous.manifest.as_of == day and is_current(previous, inputs, self._draws(day)):
                     self._record(Outcome(self.dataset.name, day, Ending.UP_TO_DATE, previous.folder))
                     continue
                 snapshot = prepare(whole(inputs))

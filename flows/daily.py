@@ -107,9 +107,7 @@ def _update(stages: Stages, dataset: Dataset, as_of: dt.date, figures: bool, rou
     inputs = ingest(stages.copies(dataset), as_of, look_for_news=routine)
     previous = stages.previous(inputs)
     if routine and previous and is_current(previous, inputs, figures):
-        say(
-            f"{name}: source, settings and code are unchanged since the result as of {previous.manifest.as_of}"
-        )
+        say(f"{name}: source, settings and code are unchanged since the result as of {previous.manifest.as_of}")
         for warning in staleness(dataset, as_of, previous.manifest.last_report, inputs.source):
             warn(f"{name}: {warning}")
         # The run before may have been killed between publishing and listing.

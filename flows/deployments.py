@@ -28,6 +28,4 @@ def deployments(schedule: Schedule) -> list[RunnerDeployment]:
 
 def _deployment(flow: Flow[..., Any], **options: Any) -> RunnerDeployment:
     # By module, since an installed package's files are under no project folder.
-    return RunnerDeployment.from_flow(
-        flow, name=flow.name, entrypoint_type=EntrypointType.MODULE_PATH, **options
-    )
+    return RunnerDeployment.from_flow(flow, name=flow.name, entrypoint_type=EntrypointType.MODULE_PATH, **options)

@@ -13,9 +13,7 @@ from rtcore.settings.config import load_config
 class _OfferDatasets:
     """Offered, not enforced here: a run may name a settings file that declares others."""
 
-    def __get_pydantic_json_schema__(
-        self, core_schema: Any, handler: GetJsonSchemaHandler
-    ) -> JsonSchemaValue:
+    def __get_pydantic_json_schema__(self, core_schema: Any, handler: GetJsonSchemaHandler) -> JsonSchemaValue:
         schema = handler(core_schema)
         # The run itself reports a fault in the settings.
         with suppress(InputError):

@@ -20,8 +20,7 @@ def notify_failure(flow: Flow[Any, Any], flow_run: FlowRun, state: State[Any]) -
     log = flow_run_logger(flow_run, flow)
     try:
         address = (
-            os.environ.get("RTFLOW_FAILURE_WEBHOOK")
-            or load_config(flow_run.parameters.get("config")).failure_webhook
+            os.environ.get("RTFLOW_FAILURE_WEBHOOK") or load_config(flow_run.parameters.get("config")).failure_webhook
         )
     except InputError:
         return

@@ -47,6 +47,4 @@ class RunFailedError(RtflowError):
         for outcome in self.outcomes:
             if outcome.ending is Ending.FAILED:
                 dates.setdefault((outcome.dataset, outcome.error), []).append(str(outcome.as_of))
-        return "\n".join(
-            f"{name} as of {', '.join(days)} failed: {error}" for (name, error), days in dates.items()
-        )
+        return "\n".join(f"{name} as of {', '.join(days)} failed: {error}" for (name, error), days in dates.items())

@@ -57,14 +57,7 @@ def r0(
     """
     check_not_future(as_of, "--as-of")
     request = make_request(
-        [dataset],
-        force=force,
-        publish=publish,
-        lake=lake,
-        mirror=mirror,
-        source=source,
-        config=config,
-        dask=dask,
+        [dataset], force=force, publish=publish, lake=lake, mirror=mirror, source=source, config=config, dask=dask
     )
     chosen = for_r0(request.datasets[0], scenarios, population)
     name, day = chosen.name, as_of or chosen.day_at(min(flow_run.scheduled_start_time, now()))

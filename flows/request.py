@@ -43,9 +43,7 @@ def make_request(
     """`model` holds changes to each dataset's settings. A form leaves a field empty where code gives None."""
     settings = load_config(config)
     changes = {key: value for key, value in model.items() if value not in ("", [], ())}
-    datasets = tuple(
-        settings.dataset(name).changed(**changes) for name in dict.fromkeys(names or DEFAULT_DATASETS)
-    )
+    datasets = tuple(settings.dataset(name).changed(**changes) for name in dict.fromkeys(names or DEFAULT_DATASETS))
     if source:
         source = located(source, Path.cwd())
         if len(datasets) > 1:
@@ -53,23 +51,17 @@ def make_request(
         if not is_url(source) and not Path(source).exists():
             raise InputError(f"--source {source}: there is no such file.")
     if dask and dask != "local" and ":" not in dask:
-        raise InputError(
-            f"--dask {dask}: give 'local', or a scheduler's address such as tcp://127.0.0.1:8786."
-        )
+        raise InputError(f"--dask {dask}: give 'local', or a scheduler's address such as tcp://127.0.0.1:8786.")
     lake_path = settings.lake_path(lake)
     if lake_path.exists() and not lake_path.is_dir():
         raise InputError(f"--lake {lake_path}: it is a file, not a folder.")
     Layout(lake_path).check_format()
-    return Request(
-        datasets, lake_path, settings.mirror_address(mirror), source or None, force, publish, dask or None
-    )
+    return Request(datasets, lake_path, settings.mirror_address(mirror), source or None, force, publish, dask or None)
 
 
 def check_not_future(day: dt.date | None, option: str) -> None:
     if day is not None and day > (now() + _EARLIEST_TIME_ZONE).date():
-        raise InputError(
-            f"{option} {day} is in the future: its result would hide every newer one until then."
-        )
+        raise InputError(f"{option} {day} is in the future: its result would hide every newer one until then.")
 
 
 def backfill_dates(start: dt.date, end: dt.date, every: int) -> list[dt.date]:
@@ -80,7 +72,5 @@ def backfill_dates(start: dt.date, end: dt.date, every: int) -> list[dt.date]:
         raise InputError(f"--every {every}: give a number of days, 1 or more.")
     steps = range(0, (end - start).days + 1, every)
     if len(steps) > _MOST_BACKFILL_DATES:
-        raise InputError(
-            f"{start} to {end} is {len(steps):,} dates, more than 20 years of them. Is a year mistyped?"
-        )
+        raise InputError(f"{start} to {end} is {len(steps):,} dates, more than 20 years of them. Is a year mistyped?")
     return [start + dt.timedelta(days=step) for step in steps]

@@ -61,19 +61,13 @@ class Stages:
                 sweeps = map_regions(self.runner, sweep_region, batches, doing, settings=settings)
             choices = pool_sigma(whole(snapshots), whole(sweeps), whole(settings))
             doing, sigmas = f"{dataset.name}: estimating", sigmas_of(choices)
-            estimates = map_regions(
-                self.runner, estimate_region, batches, doing, settings=settings, sigmas=sigmas
-            )
+            estimates = map_regions(self.runner, estimate_region, batches, doing, settings=settings, sigmas=sigmas)
         return Estimated(choices, estimates)
 
-    def store(
-        self, inputs: Inputs, snapshot: Snapshot, found: Estimated, figures: bool
-    ) -> tuple[Result, Run]:
+    def store(self, inputs: Inputs, snapshot: Snapshot, found: Estimated, figures: bool) -> tuple[Result, Run]:
         tick(f"{inputs.dataset.name}: {'drawing' if figures else 'writing'} the result as of {inputs.as_of}")
         result = aggregate(whole(inputs), whole(snapshot), whole(found), self.writer.new_run_id(), figures)
-        return result, publish_result(
-            self.writer, whole(result), whole(inputs), figures, self.request.publish
-        )
+        return result, publish_result(self.writer, whole(result), whole(inputs), figures, self.request.publish)
 
     def outcome(self, result: Result, run: Run) -> Outcome:
         ending = Ending.PUBLISHED if self.request.publish else Ending.TRIAL

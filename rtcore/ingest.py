@@ -45,9 +45,7 @@ def address_of(dataset: Dataset, mirror: str | None) -> str | None:
 class Copies:
     """The copies of one dataset's source that a run needs. Each is fetched at most once."""
 
-    def __init__(
-        self, dataset: Dataset, store: RawStore, mirror: str | None = None, given: str | None = None
-    ):
+    def __init__(self, dataset: Dataset, store: RawStore, mirror: str | None = None, given: str | None = None):
         self.dataset, self._store, self._given = dataset, store, given
         self._address = address_of(dataset, mirror)
         self._declared = dataset.source and public_address(dataset.source)
@@ -114,12 +112,8 @@ class Copies:
 
     def _download(self, address: str, how: How) -> Copy:
         shown = public_address(address)
-        previous = next(
-            (record for record in reversed(self._earlier_fetches) if record.address == shown), None
-        )
-        conditional = (
-            previous if previous and previous.validators and self._store.intact(previous.sha256) else None
-        )
+        previous = next((record for record in reversed(self._earlier_fetches) if record.address == shown), None)
+        conditional = previous if previous and previous.validators and self._store.intact(previous.sha256) else None
         fetched = fetch(address, conditional.validators if conditional else None)
         if fetched is None:
             if conditional is None:

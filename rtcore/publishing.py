@@ -64,9 +64,7 @@ def previous_run(layout: Layout, dataset: str, as_of: dt.date) -> Run | None:
 
 
 def is_current(previous: Run, inputs: Inputs, figures: bool) -> bool:
-    return previous.manifest.fingerprint == inputs.fingerprint and (
-        previous.manifest.has_figures or not figures
-    )
+    return previous.manifest.fingerprint == inputs.fingerprint and (previous.manifest.has_figures or not figures)
 
 
 def check_history(previous: Run, inputs: Inputs) -> None:
@@ -93,13 +91,7 @@ def _describe(coverage: Coverage, regions: set[str]) -> str:
 
 
 def store(
-    writer: Writer,
-    result: Result,
-    inputs: Inputs,
-    flow_run: Mapping[str, str],
-    *,
-    figures: bool,
-    publish: bool,
+    writer: Writer, result: Result, inputs: Inputs, flow_run: Mapping[str, str], *, figures: bool, publish: bool
 ) -> Run:
     dataset = result.dataset
     manifest = Manifest(
@@ -122,9 +114,7 @@ def store(
         warnings=list(result.warnings),
         regions=_outcomes(result),
     )
-    run = writer.write_run(
-        manifest, result.tables, lambda folder: write_report(result, folder, figures=figures)
-    )
+    run = writer.write_run(manifest, result.tables, lambda folder: write_report(result, folder, figures=figures))
     if publish:
         writer.publish(run, RT)
         writer.refresh_index()
@@ -135,8 +125,6 @@ def _outcomes(result: Result) -> dict[str, dict[str, Outcome]]:
     outcomes: dict[str, dict[str, Outcome]] = {}
     rows = result.tables["standings"][["region", "method", "status", "reason"]].itertuples(index=False)
     for region, method, status, reason in rows:
-        outcome = Outcome(
-            estimated=status != "not_estimated", reason=reason if isinstance(reason, str) else None
-        )
+        outcome = Outcome(estimated=status != "not_estimated", reason=reason if isinstance(reason, str) else None)
         outcomes.setdefault(region, {})[method] = outcome
     return outcomes

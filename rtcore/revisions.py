@@ -55,9 +55,7 @@ def _draw(dataset: Dataset, newest: Run, table: pd.DataFrame) -> bytes | None:
     about = newest.manifest
     tables = {name: newest.table(name) for name in ("cases", "standings")} | {"revisions": table}
     shown = dataset.changed(methods=list(about.assumptions))
-    result = Result(
-        shown, about.as_of, about.last_report, about.run_id, about.source, tables, about.assumptions
-    )
+    result = Result(shown, about.as_of, about.last_report, about.run_id, about.source, tables, about.assumptions)
     sheet = revisions_figure(View(result))
     if sheet is None:
         return None

@@ -22,9 +22,7 @@ def this_flow_run() -> dict[str, str]:
     return {"id": str(flow_run.id), "name": str(flow_run.name), "flow": str(flow_run.flow_name)}
 
 
-@task(
-    task_run_name="publish-{result.dataset.name}-{result.as_of}", cache_policy=NO_CACHE, persist_result=False
-)
+@task(task_run_name="publish-{result.dataset.name}-{result.as_of}", cache_policy=NO_CACHE, persist_result=False)
 def publish_result(writer: Writer, result: Result, inputs: Inputs, figures: bool, publish: bool) -> Run:
     """Write the run's tables, figures and manifest, then publish it."""
     return store(writer, result, inputs, this_flow_run(), figures=figures, publish=publish)

@@ -20,9 +20,7 @@ def sweep_region(batch: Batch, settings: ModelSettings) -> dict[Key, Sweep]:
 
 
 @task(task_run_name="pool-sigma", cache_policy=NO_CACHE, persist_result=False)
-def pool_sigma(
-    snapshots: Sequence[Snapshot], sweeps: Mapping[Key, Sweep], settings: ModelSettings
-) -> Choices:
+def pool_sigma(snapshots: Sequence[Snapshot], sweeps: Mapping[Key, Sweep], settings: ModelSettings) -> Choices:
     """Choose the sigma that serves all regions best."""
     return choose_sigmas(snapshots, sweeps, settings)
 

@@ -25,12 +25,7 @@ os.environ["RTFLOW_RETRY_SECONDS"] = "0.01"
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 settings.register_profile(
-    "seeded",
-    derandomize=True,
-    database=None,
-    deadline=None,
-    max_examples=40,
-    suppress_health_check=list(HealthCheck),
+    "seeded", derandomize=True, database=None, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
 

@@ -13,9 +13,7 @@ def test_the_wheel_holds_every_file_and_works_away_from_the_checkout(tmp_path):
         packed = {name for name in wheel.namelist() if ".dist-info/" not in name}
     files = (path for package in ("flows", "tasks", "rtcore") for path in (PROJECT / package).rglob("*"))
     assert packed == {
-        path.relative_to(PROJECT).as_posix()
-        for path in files
-        if path.is_file() and "__pycache__" not in path.parts
+        path.relative_to(PROJECT).as_posix() for path in files if path.is_file() and "__pycache__" not in path.parts
     }
 
     script = "import rtcore, flows.cli; print(rtcore.__file__); flows.cli.main()"

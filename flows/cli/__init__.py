@@ -43,9 +43,7 @@ class _Commands(click.Group):
             ctx.exit(2 if isinstance(error, InputError) else 1)
 
 
-@click.group(
-    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110}
-)
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
 @click.version_option(package_name="rtflow", prog_name="rtflow")
 def rtflow() -> None:
     """Estimate how fast an epidemic spreads. Try `rtflow run demo`, or `rtflow estimate cases.csv`."""

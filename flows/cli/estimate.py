@@ -19,12 +19,8 @@ if TYPE_CHECKING:
 @click.argument("file")
 @click.option("--dataset", metavar="NAME", help="Read FILE with this dataset's parser and settings.")
 @click.option("--out", type=click.Path(dir_okay=False, path_type=Path), help="Write a .csv or .parquet file.")
-@click.option(
-    "--report", type=click.Path(file_okay=False, path_type=Path), help="Write the report to this folder."
-)
-@click.option(
-    "--region", "regions", metavar="ID", multiple=True, help="Estimate only this region. Repeatable."
-)
+@click.option("--report", type=click.Path(file_okay=False, path_type=Path), help="Write the report to this folder.")
+@click.option("--region", "regions", metavar="ID", multiple=True, help="Estimate only this region. Repeatable.")
 @as_of_option
 @model_options
 @config_option

@@ -26,9 +26,7 @@ _SHARES = ("coverage_50", "coverage_90", "estimated")
 @click.option("--outbreaks", type=click.IntRange(min=1), help="Outbreaks in each scenario. Default: 20.")
 @click.option("--seed", type=click.IntRange(min=0), help="Repeat a simulation. Default: a new seed.")
 @click.option("--every", type=click.IntRange(min=1), metavar="DAYS", help="Backtest this often. Default: 30.")
-@click.option(
-    "--region", "regions", metavar="ID", multiple=True, help="Backtest only this region. Repeatable."
-)
+@click.option("--region", "regions", metavar="ID", multiple=True, help="Backtest only this region. Repeatable.")
 @click.option("--out", type=click.Path(dir_okay=False, path_type=Path), help="Also write the scores as CSV.")
 @model_options
 @mirror_option
@@ -52,9 +50,7 @@ def evaluate(file: str | None, backtest: str | None, out: Path | None, **options
     if read and not (file or backtest):
         raise click.UsageError("The options for reading a table need FILE or --backtest.")
     for_file = _take(options, "FILE", bool(file), "truth")
-    for_backtest = _take(
-        options, "--backtest", bool(backtest), "every", "regions", "mirror", "source", "config"
-    )
+    for_backtest = _take(options, "--backtest", bool(backtest), "every", "regions", "mirror", "source", "config")
     for_simulation = _take(options, "simulated outbreaks", not (file or backtest), "outbreaks", "seed")
 
     if backtest:
@@ -62,9 +58,7 @@ def evaluate(file: str | None, backtest: str | None, out: Path | None, **options
     elif file:
         table = _score_file(file, _settings(options | {"read": read}), **for_file)
     else:
-        table = _simulate(
-            _settings(options | {"delay": options["delay"] or _SIMULATED_DELAY}), **for_simulation
-        )
+        table = _simulate(_settings(options | {"delay": options["delay"] or _SIMULATED_DELAY}), **for_simulation)
     rows = [[_cell(name, value) for name, value in row.items()] for row in table.to_dict("records")]
     show_table(list(table.columns), rows)
     if out:
@@ -119,11 +113,7 @@ def _score_file(file: str, settings: "Dataset", truth: str | None) -> "pd.DataFr
 
     data = _read(file)
     counts = parse(data, settings, file)
-    known = (
-        read_truth(_read(truth), truth, counts)
-        if truth
-        else read_truth(data, f"With no --truth, {file}", counts)
-    )
+    known = read_truth(_read(truth), truth, counts) if truth else read_truth(data, f"With no --truth, {file}", counts)
     for note in counts.notes:
         tell(note)
     _tell_assumptions(settings)

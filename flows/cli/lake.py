@@ -81,9 +81,7 @@ def verify(lake: str | None, config: str | None) -> None:
             f"The lake has {len(verdict.problems):,} problem(s). Restore those files, or run their dates again "
             "with --force and then `rtflow prune --delete`."
         )
-    show(
-        f"OK: {verdict.published:,} published results, {verdict.runs:,} runs, {verdict.raw_copies:,} raw copies."
-    )
+    show(f"OK: {verdict.published:,} published results, {verdict.runs:,} runs, {verdict.raw_copies:,} raw copies.")
 
 
 @click.command()

@@ -36,15 +36,11 @@ def _together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
 
 as_of_option = click.option("--as-of", type=DATE, help="Use nothing dated after this day.")
 lake_option = click.option("--lake", metavar="DIR", help="The lake. Default: $RTFLOW_LAKE, or ./data_lake.")
-config_option = click.option(
-    "--config", metavar="FILE", help="Settings. Default: $RTFLOW_CONFIG, or ./rtflow.toml."
-)
+config_option = click.option("--config", metavar="FILE", help="Settings. Default: $RTFLOW_CONFIG, or ./rtflow.toml.")
 mirror_option = click.option(
     "--mirror", metavar="DIR|URL", help="Read MIRROR/<dataset>/<file name> in place of the public address."
 )
-source_option = click.option(
-    "--source", metavar="PATH|URL", help="Read this in place of the dataset's source."
-)
+source_option = click.option("--source", metavar="PATH|URL", help="Read this in place of the dataset's source.")
 
 # Each is named as its setting, and is None or empty when not given: pass them to `Dataset.changed`.
 model_options = _together(
@@ -58,9 +54,7 @@ model_options = _together(
     ),
     click.option("--sigma", type=float, help="How far Rt may move in a day. Skips the sweep."),
     click.option("--serial-interval", type=float, metavar="DAYS", help="For systrom, window and cumulative."),
-    click.option(
-        "--generation", metavar="MEAN,SD|CSV", help="The generation interval, for renewal and cori."
-    ),
+    click.option("--generation", metavar="MEAN,SD|CSV", help="The generation interval, for renewal and cori."),
     click.option("--delay", metavar="MEAN,SD|CSV", help="The delay from infection to report, for renewal."),
     click.option(
         "--no-clean",
@@ -85,8 +79,6 @@ flow_options = _together(
         callback=lambda _context, _option, given: not given,
         help="A trial run: write its folder, and leave the published result alone.",
     ),
-    click.option(
-        "--force", is_flag=True, help="Recompute what is current; accept a source that lost history."
-    ),
+    click.option("--force", is_flag=True, help="Recompute what is current; accept a source that lost history."),
     click.option("--dask", metavar="local|ADDRESS", help="Run the regions on Dask."),
 )

@@ -43,10 +43,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "cadence": _choice("daily", "weekly", help="Whether a row covers a day or a week."),
     "week_date": _choice("start", "end", help="Which day of its week a weekly date is."),
     "missing_days": _choice(
-        "zero",
-        "unknown",
-        "carried",
-        help="Days with no count had no cases, are lost, or are in the next count.",
+        "zero", "unknown", "carried", help="Days with no count had no cases, are lost, or are in the next count."
     ),
     "date_order": _choice("dmy", "mdy", "ymd", help="How to read a date such as 01/02/03."),
     "decimal": _choice(".", ",", help="The decimal mark; the other one separates thousands."),

@@ -35,9 +35,7 @@ def run(datasets: tuple[str, ...], as_of: dt.date | None, no_figures: bool, **op
             if outcome.folder:
                 show_outcome(outcome, request.lake)
 
-    _run_flow(
-        "daily", request.lake, summarise, datasets=names, as_of=as_of, figures=not no_figures, **options
-    )
+    _run_flow("daily", request.lake, summarise, datasets=names, as_of=as_of, figures=not no_figures, **options)
 
 
 @click.command()
@@ -49,13 +47,7 @@ def run(datasets: tuple[str, ...], as_of: dt.date | None, no_figures: bool, **op
 @model_options
 @flow_options
 def backfill(
-    dataset: str,
-    start: dt.date,
-    end: dt.date,
-    every: int,
-    all_figures: bool,
-    no_figures: bool,
-    **options: Any,
+    dataset: str, start: dt.date, end: dt.date, every: int, all_figures: bool, no_figures: bool, **options: Any
 ) -> None:
     """Publish one result for each past date.
 
@@ -81,9 +73,7 @@ def backfill(
     _run_flow("backfill", request.lake, summarise, dataset=dataset, figures=figures, **dates, **options)
 
 
-def _run_flow(
-    name: str, lake_path: Path, summarise: Callable[[list[Outcome]], None], **parameters: Any
-) -> None:
+def _run_flow(name: str, lake_path: Path, summarise: Callable[[list[Outcome]], None], **parameters: Any) -> None:
     from flows.server import prefect_server
 
     given = {key: value for key, value in parameters.items() if value is not None}

@@ -10,20 +10,13 @@ from flows.cli.terminal import show, tell
 
 @click.command()
 @click.argument("datasets", metavar="[DATASET]...", nargs=-1)
-@click.option(
-    "--port", type=click.IntRange(0, 65535), default=4200, show_default=True, help="0 picks a free one."
-)
+@click.option("--port", type=click.IntRange(0, 65535), default=4200, show_default=True, help="0 picks a free one.")
 @click.option("--cron", metavar="SCHEDULE", help="When the daily flow runs. Default: '0 12 * * *', in UTC.")
 @lake_option
 @mirror_option
 @config_option
 def serve(
-    datasets: tuple[str, ...],
-    port: int,
-    cron: str | None,
-    lake: str | None,
-    mirror: str | None,
-    config: str | None,
+    datasets: tuple[str, ...], port: int, cron: str | None, lake: str | None, mirror: str | None, config: str | None
 ) -> None:
     """Start the Prefect UI and the daily schedule.
 
@@ -34,9 +27,7 @@ def serve(
 
     settings = load_config(config)
     names = tuple(settings.dataset(name).name for name in datasets or settings.schedule.datasets)
-    schedule = settings.schedule.model_copy(
-        update={"datasets": names, "cron": cron or settings.schedule.cron}
-    )
+    schedule = settings.schedule.model_copy(update={"datasets": names, "cron": cron or settings.schedule.cron})
     lake_path = settings.lake_path(lake)
     # Each run is a process of its own, and may start in another folder.
     inherited = {"LAKE": lake_path, "MIRROR": settings.mirror_address(mirror), "CONFIG": config_path(config)}

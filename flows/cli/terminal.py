@@ -31,17 +31,11 @@ def show_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
     lines = [[" ".join(cell.split()) for cell in line] for line in (header, *rows)]
     widths = [max(_width(line[column]) for line in lines) for column in range(len(header))]
     for line in lines:
-        show(
-            "  ".join(
-                cell + " " * (width - _width(cell)) for cell, width in zip(line, widths, strict=True)
-            ).rstrip()
-        )
+        show("  ".join(cell + " " * (width - _width(cell)) for cell, width in zip(line, widths, strict=True)).rstrip())
 
 
 def _width(text: str) -> int:
-    return sum(
-        2 if unicodedata.east_asian_width(sign) in "WF" else not unicodedata.combining(sign) for sign in text
-    )
+    return sum(2 if unicodedata.east_asian_width(sign) in "WF" else not unicodedata.combining(sign) for sign in text)
 
 
 class _Progress(logging.Handler):
@@ -69,9 +63,7 @@ def showing_progress() -> Iterator[None]:
 
             console = Console(stderr=True, soft_wrap=True)
             status = stack.enter_context(console.status("starting Prefect"))
-            handler = _Progress(
-                lambda text: console.print(Text(text)), lambda text: status.update(Text(text))
-            )
+            handler = _Progress(lambda text: console.print(Text(text)), lambda text: status.update(Text(text)))
         logger.setLevel(logging.DEBUG)
         logger.addHandler(handler)
         stack.callback(logger.removeHandler, handler)

@@ -38,9 +38,7 @@ class LocalServer:
                 "PREFECT_SERVER_UI_API_URL": "/api",
                 "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
             }
-        inherited = {
-            key: value for key, value in os.environ.items() if key != "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"
-        }
+        inherited = {key: value for key, value in os.environ.items() if key != "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"}
         inherited.pop("PREFECT_PROFILE", None)
         with self._log.open("wb") as log:
             # In a session of its own, so that Ctrl-C reaches the run first and the server hears how it ended.
@@ -56,9 +54,7 @@ class LocalServer:
         answer = self._read_line()
         if not answer.isdigit():
             self.stop()
-            raise RtflowError(
-                f"Cannot listen on 127.0.0.1:{port}: {answer}. Choose another port with --port."
-            )
+            raise RtflowError(f"Cannot listen on 127.0.0.1:{port}: {answer}. Choose another port with --port.")
         self.address = f"http://127.0.0.1:{answer}"
         self.api = f"{self.address}/api"
 

@@ -33,9 +33,7 @@ def serve_until_stopped(lake: Path, port: int, schedule: Schedule, announce: Cal
 
     with suppress(KeyboardInterrupt), lake_server(lake, port) as server, talking_to(server.api):
         try:
-            runner = Runner(
-                "rtflow", query_seconds=_POLL_SECONDS, limit=_RUNS_AT_ONCE, pause_on_shutdown=False
-            )
+            runner = Runner("rtflow", query_seconds=_POLL_SECONDS, limit=_RUNS_AT_ONCE, pause_on_shutdown=False)
             for deployment in served:
                 runner.add_deployment(deployment)
             announce(server.address)

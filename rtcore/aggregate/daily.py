@@ -50,9 +50,7 @@ class DailyEstimates:
         return np.where(self.estimated, self.weekly_cases < FEWEST_CASES_A_WEEK, 2).astype(np.int8)
 
 
-def by_day(
-    method: str, series: RegionSeries, estimate: RegionEstimate, settings: ModelSettings
-) -> DailyEstimates:
+def by_day(method: str, series: RegionSeries, estimate: RegionEstimate, settings: ModelSettings) -> DailyEstimates:
     known = ~np.isnan(series.cases)
     estimated = known & bool(estimate.columns)
     for name in RT_COLUMNS if estimate.columns else ():

@@ -20,24 +20,14 @@ def _period_rows(one: DailyEstimates, periods: Sequence[Period]) -> list[dict[st
     follows = series.start
     for period in periods:
         start, follows = period.start or follows, period.end + dt.timedelta(days=1)
-        first, last = (
-            max((start - series.start).days, 0),
-            min((period.end - series.start).days, series.days - 1),
-        )
+        first, last = (max((start - series.start).days, 0), min((period.end - series.start).days, series.days - 1))
         if first > last:
             continue
         days = slice(first, last + 1)
         estimated = one.estimated[days]
         row: dict[str, Any] = {"method": one.method, "region": series.region, "region_name": series.name}
-        row |= {
-            "period": period.name,
-            "start": start,
-            "end": period.end,
-            "days_estimated": int(estimated.sum()),
-        }
+        row |= {"period": period.name, "start": start, "end": period.end, "days_estimated": int(estimated.sum())}
         if estimated.any():
-            row |= {
-                name: float(one.columns[name][days][estimated].mean()) for name in ("rt", "low_90", "high_90")
-            }
+            row |= {name: float(one.columns[name][days][estimated].mean()) for name in ("rt", "low_90", "high_90")}
         rows.append(row)
     return rows

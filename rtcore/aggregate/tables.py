@@ -58,16 +58,12 @@ def estimates_table(daily: Sequence[DailyEstimates], run_id: str) -> pd.DataFram
 def quality_table(
     regions: Sequence[RegionSeries], daily: Sequence[DailyEstimates], sigma_warnings: Sequence[str]
 ) -> pd.DataFrame:
-    by_region: dict[str | None, list[Finding]] = {
-        None: [Finding(None, Kind.SIGMA, text) for text in sigma_warnings]
-    }
+    by_region: dict[str | None, list[Finding]] = {None: [Finding(None, Kind.SIGMA, text) for text in sigma_warnings]}
     by_region |= {series.region: list(series.findings) for series in regions}
     for one in daily:
         by_region[one.series.region] += one.estimate.findings
         if one.reason:
-            by_region[one.series.region].append(
-                Finding(None, Kind.NOT_ESTIMATED, f"{one.method}: {one.reason}.")
-            )
+            by_region[one.series.region].append(Finding(None, Kind.NOT_ESTIMATED, f"{one.method}: {one.reason}."))
     findings = [finding for own in by_region.values() for finding in own]
     return from_columns(
         "quality",
@@ -109,12 +105,8 @@ def forecasts_table(daily: Sequence[DailyEstimates]) -> pd.DataFrame:
             "region": repeated([one.series.region for one, _ in made], lengths),
             "region_name": repeated([one.series.name for one, _ in made], lengths),
             "date": np.concatenate([np.repeat(forecast.dates, len(forecast.levels)) for _, forecast in made]),
-            "days_covered": np.concatenate(
-                [np.repeat(forecast.covers, len(forecast.levels)) for _, forecast in made]
-            ),
-            "quantile": np.concatenate(
-                [np.tile(forecast.levels, len(forecast.dates)) for _, forecast in made]
-            ),
+            "days_covered": np.concatenate([np.repeat(forecast.covers, len(forecast.levels)) for _, forecast in made]),
+            "quantile": np.concatenate([np.tile(forecast.levels, len(forecast.dates)) for _, forecast in made]),
             "cases": np.concatenate([forecast.values.ravel() for _, forecast in made]),
         },
     )

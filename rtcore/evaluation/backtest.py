@@ -70,9 +70,7 @@ def summarise(pairs: pd.DataFrame) -> pd.DataFrame:
             | scores(np.log1p(group[_QUANTILES].to_numpy(float)), np.log1p(reported.to_numpy(float)))
             | {
                 "baseline_error": float(np.mean(np.abs(np.log1p(group["baseline"]) - np.log1p(reported)))),
-                "cases_missed_vs_baseline": misses["q0.5"] / misses["baseline"]
-                if misses["baseline"]
-                else np.nan,
+                "cases_missed_vs_baseline": misses["q0.5"] / misses["baseline"] if misses["baseline"] else np.nan,
             }
         )
     return pd.DataFrame(rows)
@@ -85,8 +83,6 @@ def _pairs(then: RegionSeries, forecast: Forecast, final: RegionSeries) -> Itera
         weeks_ahead = (day - then.days) // 7 + 1
         # "Same as last week": the newest like report on that weekday.
         alike = [day - 7 * (weeks_ahead + back) for back in range(_BASELINE_WEEKS)]
-        baselines = [
-            then.reports[earlier] for earlier in alike if earlier >= 0 and then.covers[earlier] == covers
-        ]
+        baselines = [then.reports[earlier] for earlier in alike if earlier >= 0 and then.covers[earlier] == covers]
         if baselines and final_day < final.days and final.covers[final_day] == covers:
             yield [then.region, weeks_ahead, final.reports[final_day], baselines[0], *values[levels]]

@@ -54,18 +54,14 @@ def score_methods(counts: Counts, truth: pd.DataFrame, dataset: Dataset) -> pd.D
     first = spans["min"].reindex(truth["region"]).to_numpy() - np.timedelta64(counts.period_days - 1, "D")
     since = (truth["date"] - first).dt.days
     until = (spans["max"].reindex(truth["region"]).to_numpy() - truth["date"]).dt.days
-    past, last = (
-        truth[(since >= SETTLING_DAYS) & (until >= RECENT_DAYS)],
-        truth[until.between(0, LAST_DAYS - 1)],
-    )
+    past, last = (truth[(since >= SETTLING_DAYS) & (until >= RECENT_DAYS)], truth[until.between(0, LAST_DAYS - 1)])
 
     rows = []
     for method in dataset.methods:
         own = estimates.loc[estimates["method"] == method, ["region", "date", *_QUANTILES]]
         shifts = [0] if method in _DATED_BY_INFECTION else range(_LONGEST_SHIFT_DAYS + 1)
         best = min(
-            (_scored(own, past, shift) for shift in shifts),
-            key=lambda row: np.nan_to_num(row["score"], nan=np.inf),
+            (_scored(own, past, shift) for shift in shifts), key=lambda row: np.nan_to_num(row["score"], nan=np.inf)
         )
         rows.append({"method": method, "span": "past", **best})
         rows.append({"method": method, "span": f"last {LAST_DAYS} days", **_scored(own, last, 0)})

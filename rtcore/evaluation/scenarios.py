@@ -62,9 +62,7 @@ SCENARIOS = {
 }
 
 
-def simulate_scenario(
-    name: str, settings: ModelSettings, outbreaks: int, seed: int
-) -> tuple[Counts, pd.DataFrame]:
+def simulate_scenario(name: str, settings: ModelSettings, outbreaks: int, seed: int) -> tuple[Counts, pd.DataFrame]:
     """The counts, with a region for each outbreak, and the truth: `region`, `date` and `true_rt`."""
     scenario, delay = SCENARIOS[name], delay_pmf(settings.delay)
     if scenario.extra_delay_days:
@@ -79,9 +77,7 @@ def simulate_scenario(
         outbreak = _outbreak(shape, first_cases, noisy, generation_pmf(settings.generation), delay, rng)
         reports = scenario.fault(outbreak.reports, rng) if scenario.fault else outbreak.reports
         region = f"{shape}-{number + 1}"
-        tables.append(
-            pd.DataFrame({"region": region, "date": DATES, "count": reports, "true_rt": outbreak.rt})
-        )
+        tables.append(pd.DataFrame({"region": region, "date": DATES, "count": reports, "true_rt": outbreak.rt}))
     table = pd.concat(tables, ignore_index=True)
     regions = {region: Region(region, region) for region in table["region"].unique()}
     counts = Counts(table[["region", "date", "count"]].dropna(), regions, period_days=scenario.period_days)

@@ -49,9 +49,7 @@ def published_run(layout: Layout, dataset: str, as_of: dt.date, product: Product
     return Run(layout.run(dataset, as_of, run_id))
 
 
-def newest_run(
-    layout: Layout, dataset: str, product: Product = RT, until: dt.date = dt.date.max
-) -> Run | None:
+def newest_run(layout: Layout, dataset: str, product: Product = RT, until: dt.date = dt.date.max) -> Run | None:
     """Newest by as-of date, whenever it was computed."""
     dates = [day for day in layout.published_dates(product, dataset) if day <= until]
     return published_run(layout, dataset, dates[-1], product) if dates else None

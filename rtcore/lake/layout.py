@@ -57,20 +57,14 @@ class Layout:
         return self.root / "revisions" / dataset
 
     def published(self, product: Product, dataset: str, as_of: dt.date) -> Path:
-        return (
-            self.root / product.folder / f"dataset={dataset}" / f"as_of={as_of}" / f"{product.table}.parquet"
-        )
+        return self.root / product.folder / f"dataset={dataset}" / f"as_of={as_of}" / f"{product.table}.parquet"
 
     def published_datasets(self, product: Product) -> list[str]:
-        names = (
-            path.name.removeprefix("dataset=") for path in (self.root / product.folder).glob("dataset=*")
-        )
+        names = (path.name.removeprefix("dataset=") for path in (self.root / product.folder).glob("dataset=*"))
         return sorted(name for name in names if self.published_dates(product, name))
 
     def published_dates(self, product: Product, dataset: str) -> list[dt.date]:
-        files = (self.root / product.folder / f"dataset={dataset}").glob(
-            f"as_of=????-??-??/{product.table}.parquet"
-        )
+        files = (self.root / product.folder / f"dataset={dataset}").glob(f"as_of=????-??-??/{product.table}.parquet")
         return sorted(dt.date.fromisoformat(file.parent.name.removeprefix("as_of=")) for file in files)
 
     def run_folders(self) -> list[Path]:

@@ -32,9 +32,7 @@ def prune(layout: Layout, delete: bool) -> list[Removal]:
         removals = list(_unwanted_runs(layout, writers))
         if not any(writers.values()):
             going = {removal.path for removal in removals}
-            removals += _unwanted_raw(
-                layout, [folder for folder in layout.run_folders() if folder not in going]
-            )
+            removals += _unwanted_raw(layout, [folder for folder in layout.run_folders() if folder not in going])
             removals += [_removal(path, "left in transit") for path in layout.work.glob("*.part")]
         if delete:
             write_index(layout)
@@ -65,9 +63,7 @@ def _unwanted_runs(layout: Layout, writers: dict[str, bool]) -> Iterator[Removal
             if old:
                 yield _removal(folder, "old trial run")
         else:
-            yield _removal(
-                folder, "superseded" if any(p.parent == folder.parent for p in published) else "abandoned"
-            )
+            yield _removal(folder, "superseded" if any(p.parent == folder.parent for p in published) else "abandoned")
 
 
 def _unwanted_raw(layout: Layout, kept_runs: list[Path]) -> Iterator[Removal]:

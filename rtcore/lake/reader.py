@@ -39,9 +39,7 @@ class Lake:
         if not dates:
             others = self._layout.published_datasets(product)
             hint = suggest(dataset, others) if others else "It holds none."
-            raise LakeError(
-                f"{self._layout.root} has no published {product.label} result for '{dataset}'. {hint}"
-            )
+            raise LakeError(f"{self._layout.root} has no published {product.label} result for '{dataset}'. {hint}")
         day = dates[-1] if as_of is None else to_date(as_of)
         run = published_run(self._layout, dataset, day, product)
         if run is None:

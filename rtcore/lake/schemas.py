@@ -138,9 +138,7 @@ def to_frame(table: pa.Table) -> pd.DataFrame:
 def to_arrow(name: str, frame: pd.DataFrame) -> pa.Table:
     """The frame's columns, with the lake's types."""
     schema = pa.schema([SCHEMAS[name].field(column) for column in frame.columns])
-    return pa.table(
-        [pa.array(frame[field.name], from_pandas=True).cast(field.type) for field in schema], schema=schema
-    )
+    return pa.table([pa.array(frame[field.name], from_pandas=True).cast(field.type) for field in schema], schema=schema)
 
 
 def parquet_bytes(name: str, frame: pd.DataFrame) -> bytes:

@@ -23,9 +23,7 @@ def status(layout: Layout) -> list[DatasetStatus]:
         for dataset in layout.published_datasets(product):
             dates = layout.published_dates(product, dataset)
             if newest := newest_run(layout, dataset, product):
-                found.append(
-                    DatasetStatus(product, newest, len(dates), _gaps(dates) if product is RT else [])
-                )
+                found.append(DatasetStatus(product, newest, len(dates), _gaps(dates) if product is RT else []))
     return found
 
 

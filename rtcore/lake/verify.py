@@ -48,9 +48,7 @@ def verify(layout: Layout) -> Verdict:
             raise
         except (LakeError, OSError) as error:
             problems.append(str(error))
-    return Verdict(
-        list(dict.fromkeys(problems)), len(results), len(runs), sum(len(s.copies()) for s in stores)
-    )
+    return Verdict(list(dict.fromkeys(problems)), len(results), len(runs), sum(len(s.copies()) for s in stores))
 
 
 def _check_published(layout: Layout, product: Product, dataset: str, as_of: dt.date) -> Iterator[str]:

@@ -47,9 +47,7 @@ class Writer:
         with files.writing_to(self.layout.root):
             files.replace(path, data, self.layout.work)
 
-    def write_run(
-        self, manifest: Manifest, tables: Mapping[str, pd.DataFrame], draw: Callable[[Path], None]
-    ) -> Run:
+    def write_run(self, manifest: Manifest, tables: Mapping[str, pd.DataFrame], draw: Callable[[Path], None]) -> Run:
         """Write the tables, let `draw` add its files, and complete the run by writing its manifest last."""
         folder = self.layout.run(manifest.dataset, manifest.as_of, manifest.run_id)
         with files.writing_to(self.layout.root):
@@ -85,8 +83,6 @@ class Writer:
         contents = sorted(folder.rglob("*"))
         for path in (*contents, folder.parent):
             files.flush(path)
-        hashes = {
-            path.relative_to(folder).as_posix(): files.sha256_of(path) for path in contents if path.is_file()
-        }
+        hashes = {path.relative_to(folder).as_posix(): files.sha256_of(path) for path in contents if path.is_file()}
         text = manifest.model_copy(update={"files": hashes}).model_dump_json(indent=2)
         files.replace(folder / MANIFEST, text.encode(), self.layout.work)

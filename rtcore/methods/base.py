@@ -84,8 +84,6 @@ class Method(ABC):
     ) -> list[RegionEstimate]:
         """Estimate each series, with the sigma chosen for it where the method pools one."""
 
-    def posteriors(
-        self, series: RegionSeries, settings: ModelSettings, sigma: float | None
-    ) -> Posteriors | None:
+    def posteriors(self, series: RegionSeries, settings: ModelSettings, sigma: float | None) -> Posteriors | None:
         """Each day's whole posterior, for drawing; None where the method has no grid."""
         return None

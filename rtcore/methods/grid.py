@@ -54,9 +54,7 @@ class _GridMethod(Method):
             for index, series in enumerate(history)
         ]
 
-    def posteriors(
-        self, series: RegionSeries, settings: ModelSettings, sigma: float | None
-    ) -> Posteriors | None:
+    def posteriors(self, series: RegionSeries, settings: ModelSettings, sigma: float | None) -> Posteriors | None:
         days = span(series.smoothed, settings.start_cutoffs)
         if days is None:
             return None

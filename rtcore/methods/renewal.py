@@ -38,9 +38,7 @@ class Renewal(Method):
     def assumptions(self, settings: ModelSettings) -> str:
         delay = f"delay to report of {settings.delay}" if settings.delay else "no delay to report"
         sigma = _fixed_sigma(settings)
-        return f"generation interval of {settings.generation}, {delay}" + (
-            f", sigma {sigma:g}" if sigma else ""
-        )
+        return f"generation interval of {settings.generation}, {delay}" + (f", sigma {sigma:g}" if sigma else "")
 
     def provisional_days(self, settings: ModelSettings) -> int:
         return round(mean_lag(delay_pmf(settings.delay)) + settings.generation.moments()[0])

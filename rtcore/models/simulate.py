@@ -41,9 +41,7 @@ class Outbreak:
     reports: Floats
 
 
-def simulate(
-    rt: Floats, transmission: Transmission, reporting: Reporting, rng: np.random.Generator
-) -> Outbreak:
+def simulate(rt: Floats, transmission: Transmission, reporting: Reporting, rng: np.random.Generator) -> Outbreak:
     """An outbreak that is already under way on its first day, at that day's Rt."""
     lead = len(transmission.generation) + len(reporting.delay)
     infections = _infections(rt, transmission, lead, rng)

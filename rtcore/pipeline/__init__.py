@@ -39,13 +39,9 @@ def compute(
     choices = choose_sigmas([snapshot], sweeps, dataset)
     if regions:
         snapshot = snapshot.only(regions)
-    estimates = _map(
-        lambda batch: estimate_batch(batch, dataset, sigmas_of(choices)), make_batches([snapshot])
-    )
+    estimates = _map(lambda batch: estimate_batch(batch, dataset, sigmas_of(choices)), make_batches([snapshot]))
     found = Estimated(choices, estimates)
-    return assemble(
-        dataset, snapshot, found, source.with_history(known.vintage), UNPUBLISHED_RUN_ID, for_drawing
-    )
+    return assemble(dataset, snapshot, found, source.with_history(known.vintage), UNPUBLISHED_RUN_ID, for_drawing)
 
 
 def _map(work: Callable[[Batch], dict[Key, T]], batches: Sequence[Batch]) -> dict[Key, T]:

@@ -60,11 +60,7 @@ def assemble(
             "forecasts": tables.forecasts_table(daily),
         },
         assumptions={name: _assumptions(name, dataset, choices.get(name)) for name in dataset.methods},
-        warnings=(
-            *staleness(dataset, day, snapshot.last_report, source),
-            *_held_reports(snapshot),
-            *sigma_warnings,
-        ),
+        warnings=(*staleness(dataset, day, snapshot.last_report, source), *_held_reports(snapshot), *sigma_warnings),
         posteriors=_posteriors(dataset, snapshot, choices) if for_drawing else {},
     )
 
@@ -75,13 +71,9 @@ def staleness(dataset: Dataset, as_of: dt.date, last_report: dt.date, source: Pr
         return []
     old_copy = source.basis is Basis.KEPT_COPY and source.vintage and (as_of - source.vintage).days > 7
     cause = (
-        f"The newest copy kept from before this date is of {source.vintage}"
-        if old_copy
-        else "The source has stopped"
+        f"The newest copy kept from before this date is of {source.vintage}" if old_copy else "The source has stopped"
     )
-    return [
-        f"{cause}: its last report is of {last_report}, {age:,} days before {as_of}. The estimates end there."
-    ]
+    return [f"{cause}: its last report is of {last_report}, {age:,} days before {as_of}. The estimates end there."]
 
 
 def _held_reports(snapshot: Snapshot) -> list[str]:
@@ -103,13 +95,9 @@ def _held_reports(snapshot: Snapshot) -> list[str]:
 def _sweep_of(one: DailyEstimates, choice: SigmaChoice | None) -> list[tables.SweepRows]:
     region = one.series.region
     if choice and region in choice.sweeps:
-        return [
-            tables.SweepRows(one.method, region, choice.sweeps[region], choice.sigma, region in choice.pooled)
-        ]
+        return [tables.SweepRows(one.method, region, choice.sweeps[region], choice.sigma, region in choice.pooled)]
     if sweep := one.estimate.sweep:
-        return [
-            tables.SweepRows(one.method, region, sweep, sweep.sigmas[sweep.log_likelihoods.argmax()], False)
-        ]
+        return [tables.SweepRows(one.method, region, sweep, sweep.sigmas[sweep.log_likelihoods.argmax()], False)]
     return []
 
 
@@ -122,14 +110,10 @@ def _assumptions(name: str, dataset: Dataset, choice: SigmaChoice | None) -> str
     return phrase if dataset.clean else f"{phrase}, no repairs"
 
 
-def _posteriors(
-    dataset: Dataset, snapshot: Snapshot, choices: Mapping[str, SigmaChoice]
-) -> dict[str, Posteriors]:
+def _posteriors(dataset: Dataset, snapshot: Snapshot, choices: Mapping[str, SigmaChoice]) -> dict[str, Posteriors]:
     series = snapshot.series
     regions = [region for region in dataset.highlight if region in series]
-    regions = (
-        regions or sorted(series, key=lambda region: -np.nansum(series[region].cases))[:_HIGHLIGHTS_BY_SIZE]
-    )
+    regions = regions or sorted(series, key=lambda region: -np.nansum(series[region].cases))[:_HIGHLIGHTS_BY_SIZE]
     for name in dataset.methods:
         sigma = choices[name].sigma if name in choices else None
         drawn = {region: method_named(name).posteriors(series[region], dataset, sigma) for region in regions}

@@ -49,10 +49,7 @@ def make_batches(snapshots: Sequence[Snapshot]) -> list[Batch]:
     if len(histories) <= MOST_SINGLE_REGION_TASKS:
         return [Batch(region, {region: history}) for region, history in histories.items()]
 
-    cost = {
-        region: sum(_days_with_cases(s) for s in history.values()) + 1
-        for region, history in histories.items()
-    }
+    cost = {region: sum(_days_with_cases(s) for s in history.values()) + 1 for region, history in histories.items()}
     loads: list[tuple[int, int, list[str]]] = [(0, number, []) for number in range(_SHARED_BATCHES)]
     for region in sorted(histories, key=cost.__getitem__, reverse=True):
         load, number, members = loads[0]
@@ -110,6 +107,4 @@ def _naming(region: str, work: str) -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        raise RegionFailure(
-            f"The {work} of region {region} failed: {type(error).__name__}: {error}"
-        ) from error
+        raise RegionFailure(f"The {work} of region {region} failed: {type(error).__name__}: {error}") from error

@@ -31,18 +31,14 @@ class SigmaChoice:
 Choices = Mapping[tuple[dt.date, str], SigmaChoice]
 
 
-def choose_sigmas(
-    snapshots: Sequence[Snapshot], sweeps: Mapping[Key, Sweep], settings: ModelSettings
-) -> Choices:
+def choose_sigmas(snapshots: Sequence[Snapshot], sweeps: Mapping[Key, Sweep], settings: ModelSettings) -> Choices:
     choices: dict[tuple[dt.date, str], SigmaChoice] = {}
     for name in (name for name in settings.methods if method_named(name).pools_sigma):
         for snapshot in snapshots:
             keys = (Key(snapshot.as_of, name, region) for region in snapshot.series)
             own = {key.region: sweeps[key] for key in keys if key in sweeps}
             totals = {region for region, series in snapshot.series.items() if series.is_total}
-            choices[snapshot.as_of, name] = (
-                SigmaChoice(settings.sigma) if settings.sigma else pool(own, totals)
-            )
+            choices[snapshot.as_of, name] = SigmaChoice(settings.sigma) if settings.sigma else pool(own, totals)
     return choices
 
 

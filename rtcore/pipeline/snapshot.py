@@ -30,21 +30,15 @@ def cut(counts: Counts, as_of: dt.date | None) -> Counts:
     if counts.table.empty:
         raise InputError("There are no counts to estimate from.")
     if known.table.empty:
-        raise InputError(
-            f"No counts are dated on or before {as_of}: they begin on {counts.table['date'].min():%F}."
-        )
+        raise InputError(f"No counts are dated on or before {as_of}: they begin on {counts.table['date'].min():%F}.")
     not_yet = set(counts.table["region"].unique()) - set(known.table["region"].unique())
-    return replace(
-        known, regions={key: region for key, region in known.regions.items() if key not in not_yet}
-    )
+    return replace(known, regions={key: region for key, region in known.regions.items() if key not in not_yet})
 
 
 def check_regions(counts: Counts, wanted: Iterable[str | None], setting: str) -> None:
     for region in wanted:
         if region is not None and region not in counts.regions:
-            named = [
-                known.id for known in counts.regions.values() if known.name.casefold() == region.casefold()
-            ]
+            named = [known.id for known in counts.regions.values() if known.name.casefold() == region.casefold()]
             hint = f"Did you mean its id, '{named[0]}'?" if named else suggest(region, counts.regions)
             raise InputError(f"{setting}: there is no region '{region}'. {hint}")
 

@@ -40,11 +40,7 @@ def prepare(counts: Counts, settings: ModelSettings) -> list[RegionSeries]:
     def prepared(region: Region, parts: Sequence[RegionSeries] = ()) -> RegionSeries:
         rows = rows_of.get(region.id, order[:0])
         from_abroad = None if imported is None else by_day(imported, rows)
-        return prepare_region(
-            region, start.item(), by_day(values, rows), from_abroad, counts, settings, parts
-        )
+        return prepare_region(region, start.item(), by_day(values, rows), from_abroad, counts, settings, parts)
 
     parts = {key: prepared(region) for key, region in counts.regions.items() if not region.is_total}
-    return [
-        parts.get(key) or prepared(region, list(parts.values())) for key, region in counts.regions.items()
-    ]
+    return [parts.get(key) or prepared(region, list(parts.values())) for key, region in counts.regions.items()]

@@ -33,13 +33,9 @@ def distrust_backlogs(reports: Reports, cumulative: bool) -> None:
     # Nothing yet shows that the newest report is a spike and not a take-off, so it must stand out more.
     when_newest = _TIMES_PEERS_WHEN_NEWEST * _FASTEST_DAILY_GROWTH ** (days - 1)
     judged = (later > 0) | (earlier * days >= 7)
-    alone = judged & _exceeds(
-        total, peers[:, -1] * days, np.where(later > 0, _TIMES_HIGHEST_PEER, when_newest)
-    )
+    alone = judged & _exceeds(total, peers[:, -1] * days, np.where(later > 0, _TIMES_HIGHEST_PEER, when_newest))
     # Two backlogs in one week would hide each other.
-    in_company = (
-        (earlier >= 6) & (later >= 6) & _exceeds(total, peers[:, -3] * days, _TIMES_THIRD_HIGHEST_PEER)
-    )
+    in_company = (earlier >= 6) & (later >= 6) & _exceeds(total, peers[:, -3] * days, _TIMES_THIRD_HIGHEST_PEER)
 
     for at in np.flatnonzero(alone | in_company).tolist():
         day = spans.last[suspects[at]]
@@ -53,9 +49,7 @@ def distrust_backlogs(reports: Reports, cumulative: bool) -> None:
             if later[at]
             else "a backlog or a sudden rise; it is kept out of the estimates until later reports show which"
         )
-        reports.note(
-            day, Kind.BACKLOG, f"{total[at]:,.0f} cases against about {usual:,.0f} nearby: {verdict}."
-        )
+        reports.note(day, Kind.BACKLOG, f"{total[at]:,.0f} cases against about {usual:,.0f} nearby: {verdict}.")
 
 
 def set_aside_opening_total(reports: Reports) -> None:
@@ -83,9 +77,7 @@ def _is_habit(reports: Reports, day: int, total: float) -> bool:
 
     Such a peak is how the source reports, and to drop it would be to drop most of its cases.
     """
-    earlier = [
-        reports.amount[max(day - lag - 1, 0) : max(day - lag + 2, 0)].max(initial=0) for lag in (7, 14)
-    ]
+    earlier = [reports.amount[max(day - lag - 1, 0) : max(day - lag + 2, 0)].max(initial=0) for lag in (7, 14)]
     return bool(min(earlier) * _TIMES_HIGHEST_PEER >= total)
 
 

@@ -58,9 +58,7 @@ def _cover_gap(reports: Reports, last: int, since_previous: int, covers: int) ->
     first = last - since_previous + 1
     if covers < since_previous:
         missing = since_previous - covers
-        reports.note(
-            first, Kind.GAP, f"No report covers the {missing} day(s) from this one: they are unknown."
-        )
+        reports.note(first, Kind.GAP, f"No report covers the {missing} day(s) from this one: they are unknown.")
     elif covers > LONGEST_REPORT_DAYS and abs(reports.amount[last]) < _RATE_TOO_LOW_TO_MATTER * covers:
         reports.closes[first:last] = True
     elif covers > LONGEST_REPORT_DAYS:
@@ -77,9 +75,7 @@ def _looks_carried_over(reported: Floats, last: Ints, length: Ints) -> Bools:
     single_days = Windows(reported, single_day)
     before = single_days.mean(last - length - 6, last - length + 1)
     after = single_days.mean(last + 1, last + 8)
-    level = (
-        np.sqrt(np.where(np.isnan(before), after, before) * np.where(np.isnan(after), before, after)) + 0.5
-    )
+    level = np.sqrt(np.where(np.isnan(before), after, before) * np.where(np.isnan(after), before, after)) + 0.5
 
     excess = np.log(np.maximum(reported[last], 0) + 0.5) - np.log(level)
     variance = _DAY_TO_DAY_VARIANCE + 1 / level

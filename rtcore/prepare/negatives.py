@@ -38,9 +38,7 @@ def _partner(spans: Spans, fall: int, earliest: int) -> int | None:
     """The rise that, merged with the fall, leaves a rate nearest to the one around them."""
     size, rates = -spans.total[fall], spans.daily_rates
     candidates = []
-    for rise in range(
-        max(fall - _LONGEST_ERROR_DAYS, earliest), min(fall + _LONGEST_ERROR_DAYS + 1, len(spans))
-    ):
+    for rise in range(max(fall - _LONGEST_ERROR_DAYS, earliest), min(fall + _LONGEST_ERROR_DAYS + 1, len(spans))):
         adjacent = abs(rise - fall) == 1
         if spans.total[rise] < 0.7 * size:
             continue

@@ -79,9 +79,7 @@ def prepare_region(
         smoothed=smooth(daily),
         reports=totals,
         covers=covers,
-        imported=None
-        if imported is None
-        else _imported(new_cases(imported, counts.cumulative), cases, reports),
+        imported=None if imported is None else _imported(new_cases(imported, counts.cumulative), cases, reports),
         findings=tuple(sorted(reports.findings, key=lambda finding: finding.date or start)),
         balanced=balanced,
     )
@@ -94,12 +92,8 @@ def _note_long_reports(reports: Reports, period_days: int) -> None:
         reports.note(spans.last[0], Kind.MULTI_DAY_REPORT, detail)
     long = (spans.days > period_days) & (spans.total > 0)
     long[reports.with_finding(Kind.ONE_DAY_ERROR)] = False
-    for last, days, total in zip(
-        *(x[long].tolist() for x in (spans.last, spans.days, spans.total)), strict=True
-    ):
-        reports.note(
-            last, Kind.MULTI_DAY_REPORT, f"{total:,.0f} cases are spread over the {days} days to this one."
-        )
+    for last, days, total in zip(*(x[long].tolist() for x in (spans.last, spans.days, spans.total)), strict=True):
+        reports.note(last, Kind.MULTI_DAY_REPORT, f"{total:,.0f} cases are spread over the {days} days to this one.")
 
 
 def _imported(reported: Floats, cases: Floats, reports: Reports) -> Floats:

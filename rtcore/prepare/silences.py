@@ -64,9 +64,7 @@ def resolve_silences(reports: Reports, period_days: int) -> None:
     credible = (level >= _SMALL_REGION_LEVEL) | runs.makes_up_for(runs.level_before) | (repeats >= 2)
 
     # Past a weekend, a closing report of about one day's size shows that the silent days were never made up.
-    made_up = (
-        runs.makes_up_for(level) | (runs.closing_total < 0) | (runs.days <= _WEEKEND_DAYS) | (repeats > 0)
-    )
+    made_up = runs.makes_up_for(level) | (runs.closing_total < 0) | (runs.days <= _WEEKEND_DAYS) | (repeats > 0)
     merges = runs.followed & made_up & (runs.merged_days <= LONGEST_REPORT_DAYS)
     for run in np.flatnonzero(credible & (log_chance < _LOG_CHANCE_OF_TRUE_ZEROS)).tolist():
         first, last = runs.first[run], runs.last[run]
@@ -86,12 +84,7 @@ def _expected_level(runs: _Runs, spans: Spans) -> Floats:
     after = spans.levels.mean(runs.last + 1, runs.last + 15)
     level = np.minimum(runs.level_before, np.fmax(merged_rate, after))
     # Many cases on one day between two silences are a batch, however quiet it was before.
-    batch = (
-        has_cases
-        & runs.closes_alone
-        & (runs.closing_total >= _SMALLEST_BATCH)
-        & (runs.first > spans.first[0])
-    )
+    batch = has_cases & runs.closes_alone & (runs.closing_total >= _SMALLEST_BATCH) & (runs.first > spans.first[0])
     return np.where(batch, np.maximum(level, merged_rate), level)
 
 

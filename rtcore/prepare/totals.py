@@ -24,9 +24,7 @@ def repairs_of_parts(total: Floats, parts: Sequence[RegionSeries]) -> Floats:
         reported += np.fmax(part.reported, 0) + np.fmin(part.reported, 0)
         repaired += _with_reports_due(part.cases)
     total = np.nan_to_num(total)
-    unassigned, size = (
-        np.convolve(np.abs(days), _WEEK)[3 : 3 + len(total)] for days in (total - reported, total)
-    )
+    unassigned, size = (np.convolve(np.abs(days), _WEEK)[3 : 3 + len(total)] for days in (total - reported, total))
     return np.where(unassigned <= _UNASSIGNED_SHARE * size, repaired - reported, 0.0)
 
 

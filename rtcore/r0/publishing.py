@@ -40,9 +40,7 @@ def build_all(updates: Updates, settings: R0Settings) -> tuple[list[Scenario], l
     """The scenarios that the data allows, and why the others are left out."""
     confirmed = updates.daily()["confirmed"].max()
     if settings.population and settings.population < confirmed:
-        raise InputError(
-            f"The population, {settings.population:,}, is below {updates.place}'s {confirmed:,.0f} cases."
-        )
+        raise InputError(f"The population, {settings.population:,}, is below {updates.place}'s {confirmed:,.0f} cases.")
     scenarios, left_out = [], []
     for name in settings.scenarios:
         try:
@@ -55,13 +53,7 @@ def build_all(updates: Updates, settings: R0Settings) -> tuple[list[Scenario], l
 
 
 def store(
-    writer: Writer,
-    result: R0Result,
-    inputs: Inputs,
-    flow_run: Mapping[str, str],
-    *,
-    figures: bool,
-    publish: bool,
+    writer: Writer, result: R0Result, inputs: Inputs, flow_run: Mapping[str, str], *, figures: bool, publish: bool
 ) -> Run:
     dataset = result.dataset
     fitted = {each.scenario.name: each.scenario.assumptions for each in result.fits}
@@ -83,15 +75,11 @@ def store(
         fingerprint=inputs.fingerprint,
         assumptions=fitted,
         warnings=[*result.left_out, *warnings_of(result.fits)],
-        regions={
-            result.updates.place: {name: Outcome(estimated=name in fitted) for name in dataset.r0.scenarios}
-        },
+        regions={result.updates.place: {name: Outcome(estimated=name in fitted) for name in dataset.r0.scenarios}},
     )
     summaries = full_table(result.fits)
     summaries.insert(0, "run_id", result.run_id)
-    run = writer.write_run(
-        manifest, {R0.table: summaries}, lambda folder: write_report(result, folder, figures)
-    )
+    run = writer.write_run(manifest, {R0.table: summaries}, lambda folder: write_report(result, folder, figures))
     if publish:
         writer.publish(run, R0)
         writer.refresh_index()

@@ -35,9 +35,7 @@ def build(name: ScenarioName, updates: Updates, settings: R0Settings) -> Scenari
         return synthetic()
     confirmed = updates.totals["confirmed"].iloc[-1]
     if confirmed < _FEWEST_CASES:
-        raise InputError(
-            f"it needs {_FEWEST_CASES} confirmed cases, and {updates.place} has {confirmed:,.0f}."
-        )
+        raise InputError(f"it needs {_FEWEST_CASES} confirmed cases, and {updates.place} has {confirmed:,.0f}.")
     return observed(updates, settings.population) if name == "observed" else extrapolated(name, updates)
 
 
@@ -56,8 +54,7 @@ def observed(updates: Updates, population: int | None) -> Scenario:
     daily = daily[(daily > 0).all(axis="columns")]
     if len(daily) <= FEWEST_ROWS:
         raise InputError(
-            f"it needs {FEWEST_ROWS + 1} days with both active and removed cases, and "
-            f"{updates.place} has {len(daily)}."
+            f"it needs {FEWEST_ROWS + 1} days with both active and removed cases, and {updates.place} has {len(daily)}."
         )
     confirmed = int(updates.daily()["confirmed"].max())
     known = population or _POPULATIONS.get(updates.place)
@@ -77,9 +74,7 @@ def observed(updates: Updates, population: int | None) -> Scenario:
     unknown = f"{updates.place}'s population is not set, so its confirmed cases stand in. Give --population."
     alternative = f"a population of {other:,}", among(other)
     warnings = () if known else (unknown,)
-    return Scenario(
-        "observed", among(people), assumptions, "days", warnings=warnings, alternative=alternative
-    )
+    return Scenario("observed", among(people), assumptions, "days", warnings=warnings, alternative=alternative)
 
 
 def active_and_removed(updates: Updates) -> pd.DataFrame:
@@ -109,9 +104,7 @@ def extrapolated(name: str, updates: Updates) -> Scenario:
         f"{_INVENTIONS[name]}. "
         f"It treats updates as evenly spaced in time, and the population as {people:,.0f}."
     )
-    return Scenario(
-        name, seen, assumptions, invented=invented, extension=whole, warnings=_still_rising(updates)
-    )
+    return Scenario(name, seen, assumptions, invented=invented, extension=whole, warnings=_still_rising(updates))
 
 
 _REMOVALS: dict[str, Callable[[Floats], Floats]] = {

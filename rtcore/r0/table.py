@@ -55,23 +55,17 @@ def _scenario(name: str, sheet: Sheet) -> Scenario:
     times, infected, removed = map(_numbers, cells)
     later = times > 0
     _refuse(cells[0], (times < 0) | (times > _LATEST), "is no time since the outbreak's start, which is 0.")
-    _refuse(
-        cells[0], pd.Series(times).duplicated().to_numpy(), "is there twice. Is a `scenario` column missing?"
-    )
+    _refuse(cells[0], pd.Series(times).duplicated().to_numpy(), "is there twice. Is a `scenario` column missing?")
     for column, shares, needed in ((cells[1], infected, True), (cells[2], removed, later)):
         _refuse(column, shares > 1, "is above 1. Give shares: divide the counts by the population.")
         _refuse(column, shares < 0, "is negative, so it cannot be a share of the population.")
         _refuse(column, (shares < _SMALLEST) & needed, "is zero, and the fit takes logs. Leave that row out.")
     if later.sum() < FEWEST_ROWS:
-        raise InputError(
-            f"'{name}' has too few rows: {later.sum()} after time 0. The fit needs {FEWEST_ROWS}."
-        )
+        raise InputError(f"'{name}' has too few rows: {later.sum()} after time 0. The fit needs {FEWEST_ROWS}.")
     start, origin = Start(), "the default: add a row at time 0 to set your own"
     if not later.all():
         start, origin = Start(infected[~later][0], removed[~later][0]), "from the table"
-        _refuse(
-            cells[1], ~later & (start.susceptible <= 0), "and the removed leave nobody susceptible at time 0."
-        )
+        _refuse(cells[1], ~later & (start.susceptible <= 0), "and the removed leave nobody susceptible at time 0.")
     order = np.argsort(times)[np.count_nonzero(~later) :]
     assumptions = f"At time 0, {start.infected:.3g} are infected and {start.removed:.3g} removed ({origin})."
     return Scenario(name, Observations(times[order], infected[order], removed[order], start), assumptions)

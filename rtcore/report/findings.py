@@ -73,14 +73,11 @@ class Findings:
         codes, keys = pd.factorize(self._table[column])
         codes = codes[self._order]
         members = {
-            key: self._order[codes == code]
-            for code, key in enumerate(keys.tolist())
-            if wanted is None or key in wanted
+            key: self._order[codes == code] for code, key in enumerate(keys.tolist()) if wanted is None or key in wanted
         }
         entries = self._entries([at for rows in members.values() for at in rows[:most].tolist()])
         return {
-            key: Group(key, len(rows), list(islice(entries, min(most, len(rows)))))
-            for key, rows in members.items()
+            key: Group(key, len(rows), list(islice(entries, min(most, len(rows))))) for key, rows in members.items()
         }
 
     def _entries(self, places: list[int]) -> Iterator[Entry]:

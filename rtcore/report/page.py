@@ -73,8 +73,7 @@ def _periods(view: View) -> dict[str, list[tuple[str, str, str]]]:
     shown = defaultdict(list)
     if len(table):
         columns = [
-            table[name].tolist()
-            for name in ("method", "region", "period", "days_estimated", "rt", "low_90", "high_90")
+            table[name].tolist() for name in ("method", "region", "period", "days_estimated", "rt", "low_90", "high_90")
         ]
         dates = [table[name].to_numpy("datetime64[D]").tolist() for name in ("start", "end")]
         for method, region, name, estimated, rt, low, high, start, end in zip(*columns, *dates, strict=True):

@@ -33,9 +33,7 @@ class Rows:
 
     def __init__(self, frame: pd.DataFrame, by: list[str], columns: list[str], order: str = "date") -> None:
         self._order = order
-        self._groups: dict[Any, Any] = (
-            frame.groupby(by, sort=False, observed=True).indices if len(frame) else {}
-        )
+        self._groups: dict[Any, Any] = frame.groupby(by, sort=False, observed=True).indices if len(frame) else {}
         self._columns: Columns = {
             name: frame[name].to_numpy() if len(frame) else np.empty(0) for name in [order, *columns]
         }
@@ -44,10 +42,7 @@ class Rows:
         at = np.asarray(self._groups.get(key, ()), dtype=np.intp)
         at = at[np.argsort(self._columns[self._order][at], kind="stable")]
         picked = {name: values[at] for name, values in self._columns.items()}
-        return {
-            name: day_numbers(values) if values.dtype.kind == "M" else values
-            for name, values in picked.items()
-        }
+        return {name: day_numbers(values) if values.dtype.kind == "M" else values for name, values in picked.items()}
 
 
 def where(columns: Columns, keep: NDArray[np.bool_]) -> Columns:

@@ -31,9 +31,7 @@ def write_spreadsheet_csv(frame: pd.DataFrame, sink: IO[bytes]) -> None:
         piece = frame.iloc[start : start + _ROWS_AT_ONCE]
         columns, need_quotes = zip(*(_cells(column) for _, column in piece.items()), strict=True)
         # Arrow quotes all text or none of it.
-        options = csv.WriteOptions(
-            include_header=False, quoting_style="needed" if any(need_quotes) else "none"
-        )
+        options = csv.WriteOptions(include_header=False, quoting_style="needed" if any(need_quotes) else "none")
         csv.write_csv(pa.table(list(columns), names=names), sink, options)
 
 

@@ -15,17 +15,7 @@ from rtcore.result import Result
 _LARGEST_HIGHLIGHTED = 4
 _LONGEST_NAME = 120
 _READ = {
-    *(
-        "method",
-        "region",
-        "region_name",
-        "is_total",
-        "date",
-        "cases_last_7_days",
-        "control",
-        "trend",
-        "reason",
-    ),
+    *("method", "region", "region_name", "is_total", "date", "cases_last_7_days", "control", "trend", "reason"),
     *("rt", "low_90", "high_90", "p_growing", "growth_rate", "growth_rate_low_90", "growth_rate_high_90"),
 }
 _TREND_ORDER = {trend: place for place, trend in enumerate(words.TRENDS)}
@@ -71,9 +61,7 @@ class Standing:
         if not self.is_estimated:
             return words.sentence(f"not estimated: {self.reason}" if self.reason else "not estimated")
         when = f" on {words.day(self.date)}" if self.date else ""
-        return (
-            f"{words.TRENDS[self.trend]}, {words.rt_with_interval(self.rt, self.low_90, self.high_90)}{when}."
-        )
+        return f"{words.TRENDS[self.trend]}, {words.rt_with_interval(self.rt, self.low_90, self.high_90)}{when}."
 
 
 class View:
@@ -105,9 +93,7 @@ class View:
             return [rows[0].verdict]
         lines = []
         for row in rows:
-            line = (
-                f"{row.method}: {row.verdict[0].lower()}{row.verdict[1:]}" if len(rows) > 1 else row.verdict
-            )
+            line = f"{row.method}: {row.verdict[0].lower()}{row.verdict[1:]}" if len(rows) > 1 else row.verdict
             lines += [line, f"Infections: {row.pace}."] if row.pace else [line]
         return lines
 

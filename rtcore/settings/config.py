@@ -38,9 +38,7 @@ class Config(Settings):
         return self.datasets[name]
 
     def lake_path(self, option: str | Path | None = None) -> Path:
-        return (
-            Path(option or os.environ.get("RTFLOW_LAKE") or self.lake or DEFAULT_LAKE).expanduser().absolute()
-        )
+        return Path(option or os.environ.get("RTFLOW_LAKE") or self.lake or DEFAULT_LAKE).expanduser().absolute()
 
     def mirror_address(self, option: str | None = None) -> str | None:
         address = option or os.environ.get("RTFLOW_MIRROR") or self.mirror
@@ -65,9 +63,7 @@ def config_path(option: str | Path | None = None) -> Path | None:
 
 
 def load_config(option: str | Path | None = None) -> Config:
-    datasets = tomllib.loads(files("rtcore.settings").joinpath("datasets.toml").read_text("utf-8"))[
-        "datasets"
-    ]
+    datasets = tomllib.loads(files("rtcore.settings").joinpath("datasets.toml").read_text("utf-8"))["datasets"]
     path = config_path(option)
     own = _read(path) if path else {}
     for name, changes in own.get("datasets", {}).items():
@@ -106,9 +102,7 @@ def _read(path: Path) -> dict[str, Any]:
             own[key] = located(own[key], path.parent)
     for name, values in datasets.items():
         if "name" in values:
-            raise InputError(
-                f"{path}: datasets.{name}: a dataset is named by its table. Did you mean 'title'?"
-            )
+            raise InputError(f"{path}: datasets.{name}: a dataset is named by its table. Did you mean 'title'?")
         if "source" in values:
             values["source"] = located(str(values["source"]), path.parent)
         for key in ("generation", "delay"):

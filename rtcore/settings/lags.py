@@ -34,12 +34,8 @@ class Lags(Settings):
         given = (self.mean is not None, self.sd is not None, self.pmf is not None)
         if given not in ((True, True, False), (False, False, True)):
             raise ValueError("give either mean and sd, or pmf")
-        if self.pmf is not None and (
-            min(self.pmf, default=-1) < 0 or abs(sum(self.pmf) - 1) > _PMF_TOLERANCE
-        ):
-            raise ValueError(
-                f"probabilities must be non-negative and sum to 1; these sum to {sum(self.pmf):g}"
-            )
+        if self.pmf is not None and (min(self.pmf, default=-1) < 0 or abs(sum(self.pmf) - 1) > _PMF_TOLERANCE):
+            raise ValueError(f"probabilities must be non-negative and sum to 1; these sum to {sum(self.pmf):g}")
         return self
 
     def moments(self) -> tuple[float, float]:
@@ -69,9 +65,7 @@ def _read_pmf(path: Path) -> tuple[float, ...]:
     try:
         lines = path.read_text(encoding="utf-8-sig").splitlines()
     except (OSError, UnicodeDecodeError) as error:
-        raise ValueError(
-            f"'{path}' is neither MEAN,SD nor a readable CSV file with the columns lag,p"
-        ) from error
+        raise ValueError(f"'{path}' is neither MEAN,SD nor a readable CSV file with the columns lag,p") from error
     rows = [(number, row) for number, row in enumerate(csv.reader(lines), 1) if any(row)]
     if not rows or [cell.strip().lower() for cell in rows[0][1]] != ["lag", "p"]:
         raise ValueError(f"{path} must start with the header lag,p")
@@ -80,12 +74,8 @@ def _read_pmf(path: Path) -> tuple[float, ...]:
         try:
             lag, p = (float(cell) for cell in row)
         except ValueError:
-            raise ValueError(
-                f"{path}, row {number}: '{','.join(row)}' is not a lag and a probability"
-            ) from None
+            raise ValueError(f"{path}, row {number}: '{','.join(row)}' is not a lag and a probability") from None
         if not lag.is_integer() or not 0 <= lag <= LONGEST_LAG_DAYS or lag in by_lag:
-            raise ValueError(
-                f"{path}, row {number}: lags are whole days from 0 to {LONGEST_LAG_DAYS}, each once"
-            )
+            raise ValueError(f"{path}, row {number}: lags are whole days from 0 to {LONGEST_LAG_DAYS}, each once")
         by_lag[int(lag)] = p
     return tuple(by_lag.get(lag, 0.0) for lag in range(max(by_lag, default=0) + 1))

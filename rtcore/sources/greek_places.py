@@ -18,13 +18,7 @@ REGION_NAMES = {
 
 # Each region's units: the source's spelling, and the English name that serves as the unit's id.
 UNITS = {
-    "GR-A": {
-        "ΔΡΑΜΑΣ": "Drama",
-        "ΕΒΡΟΥ": "Evros",
-        "ΚΑΒΑΛΑΣ": "Kavala",
-        "ΞΑΝΘΗΣ": "Xanthi",
-        "ΡΟΔΟΠΗΣ": "Rhodope",
-    },
+    "GR-A": {"ΔΡΑΜΑΣ": "Drama", "ΕΒΡΟΥ": "Evros", "ΚΑΒΑΛΑΣ": "Kavala", "ΞΑΝΘΗΣ": "Xanthi", "ΡΟΔΟΠΗΣ": "Rhodope"},
     "GR-B": {
         "ΗΜΑΘΙΑΣ": "Imathia",
         "ΘΕΣΣΑΛΟΝΙΚΗΣ": "Thessaloniki",

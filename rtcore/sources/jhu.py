@@ -58,9 +58,7 @@ def _countries(sheet: Sheet) -> Counts:
 
 def _counties(sheet: Sheet) -> Counts:
     if sheet.matching("Population"):
-        raise InputError(
-            "it has a Population column, as the file of deaths does. Give the file of confirmed cases."
-        )
+        raise InputError("it has a Population column, as the file of deaths does. Give the file of confirmed cases.")
     codes, counties, states = (_labels(sheet, name) for name in ("FIPS", "Admin2", "Province_State"))
     regions = [_county(*labels) for labels in zip(codes, counties, states, strict=True)]
     ids = pd.Index([region.id for region in regions])

@@ -50,8 +50,7 @@ def _revision_at(api: str, page: WikiPage, moment: dt.datetime) -> Any:
         raise _gone(api, page)
     if not found.get("revisions"):
         raise SourceError(
-            f"{web.public_address(api)}: '{page.title}' has no revision from on or before "
-            f"{moment.date()}. {_INSTEAD}"
+            f"{web.public_address(api)}: '{page.title}' has no revision from on or before {moment.date()}. {_INSTEAD}"
         )
     return found["revisions"][0]
 

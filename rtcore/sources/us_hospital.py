@@ -26,9 +26,5 @@ def parse(data: bytes, dataset: Dataset) -> Counts:
         missing_days="unknown",
     )
     nation = {NATION.id: NATION} if NATION.id in counts.regions else {}
-    states = {
-        fips: Region(fips, NAMES_BY_FIPS.get(fips, fips)) for fips in counts.regions if fips != NATION.id
-    }
-    return replace(
-        counts, regions=nation | states, notes=("Counts are weekly hospital admissions, not cases.",)
-    )
+    states = {fips: Region(fips, NAMES_BY_FIPS.get(fips, fips)) for fips in counts.regions if fips != NATION.id}
+    return replace(counts, regions=nation | states, notes=("Counts are weekly hospital admissions, not cases.",))

@@ -20,11 +20,7 @@ def parse(data: bytes, dataset: Dataset) -> Counts:
         counts="cumulative",
         cadence="daily",
     )
-    wide = (
-        counts.table.astype({"region": str})
-        .pivot(index="date", columns="region", values="count")
-        .sort_index()
-    )
+    wide = counts.table.astype({"region": str}).pivot(index="date", columns="region", values="count").sort_index()
     # Every state has a row on every day since its first case, so a thin last day is a broken download.
     if len(wide) > 1 and wide.iloc[-1].count() < wide.iloc[-2].count():
         raise InputError(f"it is cut short: some states have no row for {wide.index[-1]:%Y-%m-%d}.")

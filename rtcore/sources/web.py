@@ -28,9 +28,7 @@ _PASSING_STATUSES = {408, 425, 429, 500, 502, 503, 504}
 _SECRET_PARAMETER = re.compile(
     r"([?&][^=&#]*(?:token|key|secret|pass|pwd|sig|auth|credential|code)[^=&#]*=)[^&#]*", re.IGNORECASE
 )
-_OFFLINE_ADVICE = (
-    "With no network, read saved copies with --mirror DIR, or try `rtflow run demo`, which needs none."
-)
+_OFFLINE_ADVICE = "With no network, read saved copies with --mirror DIR, or try `rtflow run demo`, which needs none."
 
 Result = TypeVar("Result")
 
@@ -63,14 +61,10 @@ def with_retries(attempt: Callable[[], Result]) -> Result:
     try:
         return attempt()
     except SourceUnavailableError as error:
-        raise SourceUnavailableError(
-            f"{error} (Tried {ATTEMPTS} times.)", error.retry_after_seconds
-        ) from None
+        raise SourceUnavailableError(f"{error} (Tried {ATTEMPTS} times.)", error.retry_after_seconds) from None
 
 
-def get(
-    address: str, headers: Mapping[str, str] | None = None, query: Mapping[str, str] | None = None
-) -> Reply:
+def get(address: str, headers: Mapping[str, str] | None = None, query: Mapping[str, str] | None = None) -> Reply:
     """One request. The libraries' own messages are never passed on, as they can quote credentials."""
     shown = public_address(address)
     deadline = monotonic() + DEADLINE_SECONDS

@@ -22,9 +22,7 @@ pytestmark = pytest.mark.usefixtures("api")
 def test_each_date_equals_a_run_as_of_that_date_in_an_empty_lake(project):
     # The demo has weekend totals, a dump and a correction, whose repairs change as days are added.
     methods, start = ["systrom", "window"], dt.date(2025, 4, 1)
-    for outcome in backfill(
-        "demo", start, start + dt.timedelta(60), every=20, methods=methods, figures="none"
-    ):
+    for outcome in backfill("demo", start, start + dt.timedelta(60), every=20, methods=methods, figures="none"):
         (alone,) = daily(["demo"], outcome.as_of, methods, figures=False, lake=f"lake-{outcome.as_of}")
         for table in ("cases", "quality", "sigma_sweep", "estimates", "standings"):
             expected = numbers(Run(alone.folder), table)
@@ -40,10 +38,7 @@ def test_it_downloads_once_draws_the_last_date_and_shows_the_revisions(project):
     assert [Run(outcome.folder).manifest.has_figures for outcome in outcomes] == [False, False, False, True]
 
     revisions = Lake(project / "data_lake").read("revisions", "flu").query("region == 'Up'")
-    then = [
-        result_of(project, day(n)).table("estimates").query("region == 'Up'")["rt"].iloc[n]
-        for n in range(50, 54)
-    ]
+    then = [result_of(project, day(n)).table("estimates").query("region == 'Up'")["rt"].iloc[n] for n in range(50, 54)]
     now = result_of(project).table("estimates").query("region == 'Up'")["rt"].iloc[50:]
     assert (revisions["rt_then"].tolist(), revisions["rt_now"].tolist()) == (then, now.tolist())
     assert then != now.tolist()
@@ -64,9 +59,7 @@ def test_it_resumes_and_never_hides_the_newest_result(project):
 
 def test_a_bug_on_one_date_spares_the_others(project, monkeypatch):
     estimate = method_named("systrom").estimate
-    broken = lambda history, *rest: (
-        1 / 0 if any(one.days == 52 for one in history) else estimate(history, *rest)
-    )  # noqa: E731
+    broken = lambda history, *rest: 1 / 0 if any(one.days == 52 for one in history) else estimate(history, *rest)  # noqa: E731
     monkeypatch.setattr(method_named("systrom"), "estimate", broken)
     with pytest.raises(RunFailedError, match=f"as of {day(51)} failed"):
         backfill("flu", day(50), day(52), figures="none")
@@ -74,9 +67,7 @@ def test_a_bug_on_one_date_spares_the_others(project, monkeypatch):
 
 
 def test_the_command_lists_a_failed_date_and_exits_with_1(project, api):
-    done = rtflow(
-        "backfill", "flu", "--start", day(-1), "--end", day(1), "--no-figures", cwd=project, api=api
-    )
+    done = rtflow("backfill", "flu", "--start", day(-1), "--end", day(1), "--no-figures", cwd=project, api=api)
     assert done.returncode == 1
     assert "2 published, 1 failed" in done.stdout and f"Failed: {day(-1)}" in done.stdout
     assert "[3/3]" in done.stderr and "Traceback" not in done.stderr
@@ -87,14 +78,9 @@ def test_each_date_uses_its_own_days_copy(project, data):
 
     from flows.cli import rtflow as command
 
-    copies = {
-        dt.date.fromisoformat(path.stem[-10:]): path for path in (data / "samples/nyt_vintages").iterdir()
-    }
+    copies = {dt.date.fromisoformat(path.stem[-10:]): path for path in (data / "samples/nyt_vintages").iterdir()}
     for vintage, path in copies.items():
-        assert (
-            CliRunner().invoke(command, ["ingest", "us-nyt", str(path), "--vintage", str(vintage)]).exit_code
-            == 0
-        )
+        assert CliRunner().invoke(command, ["ingest", "us-nyt", str(path), "--vintage", str(vintage)]).exit_code == 0
     # An empty mirror, so that any wish for the newest copy fails here and does not go out to look for it.
     backfill("us-nyt", min(copies), max(copies), methods=["cori"], figures="none", mirror=str(project))
     for vintage, path in copies.items():

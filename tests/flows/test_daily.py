@@ -26,11 +26,7 @@ def run(datasets=("flu",), figures=False, **parameters):
 def test_a_run_publishes_the_librarys_numbers_with_named_tasks_and_artifacts(project, api):
     (outcome,) = run(figures=True, methods=["systrom", "renewal"])
     published = result_of(project)
-    assert (outcome.ending, outcome.as_of, outcome.folder) == (
-        Ending.PUBLISHED,
-        now().date(),
-        published.folder,
-    )
+    assert (outcome.ending, outcome.as_of, outcome.folder) == (Ending.PUBLISHED, now().date(), published.folder)
     expected = rtcore.estimate(three_regions(), ["systrom", "renewal"]).drop(columns="run_id")
     pd.testing.assert_frame_equal(numbers(published), expected, check_exact=True)
     assert {"bundle.zip", "report.html", "figures/sweep.png"} < set(published.manifest.files)
@@ -38,9 +34,7 @@ def test_a_run_publishes_the_librarys_numbers_with_named_tasks_and_artifacts(pro
     flow_run = published.manifest.flow_run["id"]
     mapped = {f"{stage}-{region}" for stage in ("sweep", "estimate") for region in ("Up", "Down", "Nil")}
     wait_for(lambda: mapped < {task["name"] for task in of_flow_run(api, "task_runs", flow_run)})
-    artifacts = {
-        artifact["key"]: str(artifact["data"]) for artifact in of_flow_run(api, "artifacts", flow_run)
-    }
+    artifacts = {artifact["key"]: str(artifact["data"]) for artifact in of_flow_run(api, "artifacts", flow_run)}
     assert "data:image/png" in artifacts["flu-summary"] and "source has stopped" in artifacts["flu-summary"]
     assert "Down" in artifacts["flu-standings"]
 
@@ -128,9 +122,7 @@ def test_a_failure_notifies_the_webhook(project):
     with HTTPServer(("127.0.0.1", 0), Hook) as hook:
         threading.Thread(target=hook.serve_forever, daemon=True).start()
         settings = project / "rtflow.toml"
-        settings.write_text(
-            f'failure_webhook = "http://127.0.0.1:{hook.server_port}/"\n{settings.read_text()}'
-        )
+        settings.write_text(f'failure_webhook = "http://127.0.0.1:{hook.server_port}/"\n{settings.read_text()}')
         run()
         (project / "cases.csv").unlink()
         with pytest.raises(RunFailedError):

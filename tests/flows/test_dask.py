@@ -30,16 +30,12 @@ def assert_same_tables(folder, other):
 
 def test_a_cluster_that_loses_a_worker_gives_the_same_tables(tmp_path, prefect_api, on_threads):
     with (
-        LocalCluster(
-            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
-        ) as cluster,
+        LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster,
         Client(cluster, set_as_default=False) as client,
         ThreadPoolExecutor(1) as pool,
     ):
         pids = client.run(os.getpid)
-        running = pool.submit(
-            rtflow, *RUN, "--dask", cluster.scheduler_address, cwd=tmp_path, api=prefect_api
-        )
+        running = pool.submit(rtflow, *RUN, "--dask", cluster.scheduler_address, cwd=tmp_path, api=prefect_api)
 
         def a_worker_with_work_done_and_to_do():
             assert not running.done(), running.result().stderr

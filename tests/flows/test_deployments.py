@@ -13,9 +13,9 @@ from tests.support.tables import day
 def test_serve_offers_what_prefect_yaml_declares():
     declared = yaml.safe_load((PROJECT / "prefect.yaml").read_text())["deployments"]
     served = deployments(Schedule())
-    assert [
-        (one["name"], one["entrypoint"].replace(":", "."), one.get("parameters", {})) for one in declared
-    ] == [(one.name, one.entrypoint, one.parameters) for one in served]
+    assert [(one["name"], one["entrypoint"].replace(":", "."), one.get("parameters", {})) for one in declared] == [
+        (one.name, one.entrypoint, one.parameters) for one in served
+    ]
     schedule = served[0].schedules[0].schedule
     assert declared[0]["schedules"] == [{"cron": schedule.cron, "timezone": schedule.timezone}]
 
@@ -43,11 +43,7 @@ def test_a_worker_completes_a_late_run_under_its_scheduled_date(project, prefect
         )
         assert done.returncode == 0, done.stdout + done.stderr
 
-    ask(
-        prefect_api,
-        "/work_pools/",
-        {"name": "local", "type": "process", "base_job_template": process_template()},
-    )
+    ask(prefect_api, "/work_pools/", {"name": "local", "type": "process", "base_job_template": process_template()})
     prefect("--no-prompt", "deploy", "--all", cwd=project)
     assert {one["name"] for one in ask(prefect_api, "/deployments/filter", {})} == {"daily", "backfill", "r0"}
 
@@ -55,16 +51,7 @@ def test_a_worker_completes_a_late_run_under_its_scheduled_date(project, prefect
     deployment = ask(prefect_api, "/deployments/name/daily/daily")["id"]
     body = {"parameters": {"datasets": ["flu"], "figures": False}, "state": late}
     flow_run = ask(prefect_api, f"/deployments/{deployment}/create_flow_run", body)["id"]
-    prefect(
-        "worker",
-        "start",
-        "--pool",
-        "local",
-        "--install-policy",
-        "never",
-        "--run-once",
-        cwd=project / "elsewhere",
-    )
+    prefect("worker", "start", "--pool", "local", "--install-policy", "never", "--run-once", cwd=project / "elsewhere")
 
     assert finished(prefect_api, flow_run)["type"] == "COMPLETED"
     manifest = result_of(project).manifest

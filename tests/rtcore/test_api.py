@@ -10,17 +10,7 @@ def test_a_series_by_date():
     table = rtcore.estimate(cases, method="systrom", serial_interval=5)
     assert table.columns.tolist() == [
         *("run_id", "method", "region", "region_name", "date", "cases", "rt"),
-        *(
-            "low_50",
-            "high_50",
-            "low_90",
-            "high_90",
-            "low_95",
-            "high_95",
-            "p_growing",
-            "status",
-            "provisional",
-        ),
+        *("low_50", "high_50", "low_90", "high_90", "low_95", "high_95", "p_growing", "status", "provisional"),
     ]
     assert table["rt"][20:55].mean() == pytest.approx(1.15, abs=0.02)
     assert "serial interval 5" in table.attrs["assumptions"]["systrom"]
@@ -31,10 +21,7 @@ def test_a_frame_gets_renewal_and_is_left_unchanged():
     table = rtcore.estimate(frame, as_of="2024-02-20", delay=(4, 2))
     pd.testing.assert_frame_equal(frame, three_regions())
     newest = table[table["date"] == table["date"].max()].set_index("region")
-    assert (newest["method"].unique().tolist(), str(table["date"].max().date())) == (
-        ["renewal"],
-        "2024-02-20",
-    )
+    assert (newest["method"].unique().tolist(), str(table["date"].max().date())) == (["renewal"], "2024-02-20")
     assert newest.loc["Down", "rt"] < 1 < newest.loc["Up", "rt"]
     assert table.attrs["reasons"] == ["Nil, renewal: no cases"]
 

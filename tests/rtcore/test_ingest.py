@@ -42,9 +42,7 @@ def keep(tmp_path, flu, store, vintage):
 
 def test_an_unchanged_source_is_downloaded_once(server, flu, store):
     copies = Copies(flu, store)
-    sources = {copies.as_of(day(index)).source for index in range(30, 40)} | {
-        Copies(flu, store).newest().source
-    }
+    sources = {copies.as_of(day(index)).source for index in range(30, 40)} | {Copies(flu, store).newest().source}
     assert [source.sha256 for source in sources] == [hashlib.sha256(WHOLE).hexdigest()]
     assert [request.headers.get("If-None-Match") for request in server.requests] == [None, '"v1"']
     assert len(store.copies()) == 1
@@ -92,9 +90,7 @@ def test_a_wiki_page_is_read_at_its_revision_of_the_day(server, store, data):
     page = (data / "mirror/us/United_States_medical_cases.html").read_text()
     revisions = {"query": {"pages": [{"revisions": [{"revid": 7, "timestamp": "2021-06-11T15:00:00Z"}]}]}}
     parsed = {"parse": {"text": page}}
-    server.script(
-        "/api.php", lambda request: json_reply(parsed if request.query["action"] == "parse" else revisions)
-    )
+    server.script("/api.php", lambda request: json_reply(parsed if request.query["action"] == "parse" else revisions))
     copies = Copies(load_config().dataset("us").changed(source=server.url("/api.php")), store)
     source = copies.newest().source
     assert (source.basis, str(source.vintage)) == (Basis.SOURCE_HISTORY, "2021-06-11")
@@ -107,7 +103,5 @@ def test_a_sources_own_history_gives_the_days_figures(store, data, as_of, admiss
     dataset, when = load_config().dataset("us-hospital"), day(0).fromisoformat(as_of)
     inputs = inputs_as_of(dataset, Copies(dataset, store, str(data / "mirror")).as_of(when), when)
     table = inputs.known.table
-    assert table[(table["region"] == "US") & (table["date"] == "2026-06-27")]["count"].tolist() == [
-        admissions
-    ]
+    assert table[(table["region"] == "US") & (table["date"] == "2026-06-27")]["count"].tolist() == [admissions]
     assert (inputs.source.basis, inputs.source.vintage) == (Basis.SOURCE_HISTORY, when)

@@ -66,9 +66,7 @@ def visit(browser, address, viewport=DESKTOP, **options):
         dialog.dismiss()
 
     context.route(_is_outside, refuse)
-    seen.page.on(
-        "console", lambda message: seen.errors.append(message.text) if message.type == "error" else None
-    )
+    seen.page.on("console", lambda message: seen.errors.append(message.text) if message.type == "error" else None)
     seen.page.on("pageerror", lambda error: seen.errors.append(str(error)))
     seen.page.on("dialog", dismiss)
     try:

@@ -39,11 +39,7 @@ def wait_for(find):
 
 
 def ask(api, path, body=None):
-    reply = (
-        requests.get(api + path, timeout=60)
-        if body is None
-        else requests.post(api + path, json=body, timeout=60)
-    )
+    reply = requests.get(api + path, timeout=60) if body is None else requests.post(api + path, json=body, timeout=60)
     reply.raise_for_status()
     return reply.json()
 

@@ -31,9 +31,7 @@ def update(time, confirmed, cured=0, dead=0, city="武汉 Wuhan", province="湖�
 
 
 def dxy_file(updates, layout=15):
-    return (
-        pd.DataFrame(updates[::-1]).reindex(columns=LAYOUTS[layout]).to_csv(index=False).encode("utf-8-sig")
-    )
+    return pd.DataFrame(updates[::-1]).reindex(columns=LAYOUTS[layout]).to_csv(index=False).encode("utf-8-sig")
 
 
 def sir_outbreak(days=60):

@@ -28,9 +28,7 @@ def write_run(project, as_of=day(59), publish=True, writer=None, **changes):  # 
     inputs = inputs_as_of(dataset, Copies(dataset, writer.raw("flu")).as_of(as_of), as_of)
     snapshot = take_snapshot(inputs.known, as_of, dataset)
     estimates = {
-        key: one
-        for batch in make_batches([snapshot])
-        for key, one in estimate_batch(batch, dataset, {}).items()
+        key: one for batch in make_batches([snapshot]) for key, one in estimate_batch(batch, dataset, {}).items()
     }
     result = assemble(dataset, snapshot, Estimated({}, estimates), inputs.source, writer.new_run_id(), False)
     return store(writer, result, inputs, {}, figures=False, publish=publish)

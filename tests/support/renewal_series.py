@@ -13,9 +13,7 @@ def series_of(reports, covers=None, imported=None):
     """Day 0 is a Monday."""
     reports = np.array(reports, dtype=float)
     covers = np.where(np.isnan(reports), 0, 1 if covers is None else covers).astype(np.int64)
-    return RegionSeries(
-        "A", "A", False, dt.date(2024, 1, 1), reports, reports, reports, reports, covers, imported
-    )
+    return RegionSeries("A", "A", False, dt.date(2024, 1, 1), reports, reports, reports, reports, covers, imported)
 
 
 def estimate(method, reports, covers=None, imported=None, **settings):

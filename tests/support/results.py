@@ -79,12 +79,8 @@ def add_everything(result):
     sigmas = np.arange(1, 21) / 20
     sweep = {"sigma": sigmas, "log_likelihood": -900 - 400 * (sigmas - 0.25) ** 2, "chosen": sigmas == 0.25}
     periods = [
-        whose
-        | {"period": name, "start": start, "end": end, "rt": rt, "low_90": rt - 0.1, "high_90": rt + 0.1}
-        for name, start, end, rt in [
-            ("Open", dates[0], dates[4], 1.31),
-            ("Lockdown", dates[5], dates[9], 0.87),
-        ]
+        whose | {"period": name, "start": start, "end": end, "rt": rt, "low_90": rt - 0.1, "high_90": rt + 0.1}
+        for name, start, end, rt in [("Open", dates[0], dates[4], 1.31), ("Lockdown", dates[5], dates[9], 0.87)]
     ]
     forecast = [
         whose | {"date": dates[-1] + pd.Timedelta(days=ahead), "quantile": level, "cases": 150 + 100 * level}

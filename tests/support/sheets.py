@@ -15,13 +15,7 @@ def misplaced(sheet):
     """The labels that run off the sheet, and the pairs that overlap."""
     frame = sheet.box
     boxes = [
-        (
-            label.text,
-            label.left,
-            label.left + label.width,
-            label.y - label.size / 144,
-            label.y + label.size / 144,
-        )
+        (label.text, label.left, label.left + label.width, label.y - label.size / 144, label.y + label.size / 144)
         for label in sheet.lettering.labels
     ]
     outside = [
@@ -30,9 +24,7 @@ def misplaced(sheet):
         if left < frame.left or right > frame.right or top < frame.top or bottom > frame.bottom
     ]
     return outside + [
-        (a[0], b[0])
-        for a, b in combinations(boxes, 2)
-        if a[1] < b[2] and b[1] < a[2] and a[3] < b[4] and b[3] < a[4]
+        (a[0], b[0]) for a, b in combinations(boxes, 2) if a[1] < b[2] and b[1] < a[2] and a[3] < b[4] and b[3] < a[4]
     ]
 
 

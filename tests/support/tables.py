@@ -21,11 +21,7 @@ def long_table(**regions):
     """Each region's values are daily from START; NaN leaves that day without a row."""
     parts = [
         pd.DataFrame(
-            {
-                "date": pd.date_range(START, periods=len(values)),
-                "region": name,
-                "cases": np.array(values, float),
-            }
+            {"date": pd.date_range(START, periods=len(values)), "region": name, "cases": np.array(values, float)}
         )
         for name, values in regions.items()
     ]

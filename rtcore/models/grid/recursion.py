@@ -57,9 +57,7 @@ def run(
         if len(kept):
             for cell in range(facts[today, START], facts[today, STOP]):
                 mass = trail.mass[today, cell]
-                kept[step, cell] = (
-                    math.exp(mass) if facts[today, TIER] == IN_LOGS else mass / trail.total[today]
-                )
+                kept[step, cell] = math.exp(mass) if facts[today, TIER] == IN_LOGS else mass / trail.total[today]
 
 
 @compiled_part
@@ -83,9 +81,7 @@ def _forget(facts: Ints, today: int) -> int:
 def _log_likelihood(table: Likelihoods, row: int, point: int) -> float:
     if row == NO_UPDATE:
         return 0.0
-    return float(
-        table.after[row] * table.growth[point] - table.before[row] * table.ratio[point] - table.peak[row]
-    )
+    return float(table.after[row] * table.growth[point] - table.before[row] * table.ratio[point] - table.peak[row])
 
 
 @compiled_part
@@ -147,15 +143,7 @@ def _advance(day: int, points: Points, table: Likelihoods, blur: Blur, trail: Tr
 
 @compiled_part
 def _blur(
-    source: Floats,
-    since: int,
-    until: int,
-    into: Ints,
-    out: Floats,
-    start: int,
-    stop: int,
-    onto: Ints,
-    half: Floats,
+    source: Floats, since: int, until: int, into: Ints, out: Floats, start: int, stop: int, onto: Ints, half: Floats
 ) -> None:
     """Gather `source[since:until]` into each node, and spread the node onto `out[start:stop]`."""
     for node in range(len(into)):
@@ -201,14 +189,7 @@ def _advance_in_logs(day: int, at: Floats, table: Likelihoods, blur: Blur, trail
 
 @compiled_part
 def _blur_logs(
-    source: Floats,
-    source_at: Floats,
-    start: int,
-    stop: int,
-    out: Floats,
-    at: Floats,
-    size: int,
-    variance: float,
+    source: Floats, source_at: Floats, start: int, stop: int, out: Floats, at: Floats, size: int, variance: float
 ) -> None:
     """Each sum's terms rise to one peak and fall away, so only those near the peak are added."""
     top, curve = start, -0.5 / variance
@@ -273,9 +254,7 @@ def _audit(today: int, at: Floats, table: Likelihoods, sd: float, trail: Trail) 
 
 
 @compiled_part
-def _check_path(
-    today: int, point: int, flank: bool, at: Floats, table: Likelihoods, sd: float, trail: Trail
-) -> int:
+def _check_path(today: int, point: int, flank: bool, at: Floats, table: Likelihoods, sd: float, trail: Trail) -> int:
     """Follow the likeliest path back from `point`, deepening the days that kept too little around it."""
     facts, safe = trail.facts, SAFE_FLANKS if flank else SAFE_MODES
     margin = _FLANK_MARGIN if flank else _MODE_MARGIN
@@ -294,10 +273,7 @@ def _check_path(
                 stale = day
         if facts[day, safe] <= point <= facts[day, safe + 1]:
             break
-        facts[day, safe], facts[day, safe + 1] = (
-            min(facts[day, safe], point),
-            max(facts[day, safe + 1], point),
-        )
+        facts[day, safe], facts[day, safe + 1] = (min(facts[day, safe], point), max(facts[day, safe + 1], point))
         point, onward = origin, jump
     return stale
 

@@ -56,9 +56,7 @@ def weigh_priors(system: RenewalSystem, restlessness: Floats) -> Weighed:
     support = np.array([logsumexp(family) for family in families]) * min(1, _TELLING_DAYS / system.days)
     reserve = np.interp(system.days, *_WALK_RESERVE_BY_DAYS)
     shares = softmax(np.log(priors.FAMILY_WEIGHTS) + support) * (1 - reserve) + [reserve, 0, 0]
-    weights = np.concatenate(
-        [share * softmax(family) for share, family in zip(shares, families, strict=True)]
-    )
+    weights = np.concatenate([share * softmax(family) for share, family in zip(shares, families, strict=True)])
     return Weighed([*walks, *priors.WAVES, jumps], weights, sweep)
 
 

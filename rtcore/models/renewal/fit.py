@@ -29,9 +29,7 @@ class Fit:
     """The log marginal likelihood of a plain walk with each of `SIGMAS`; empty where sigma was given."""
 
 
-def fit(
-    reports: Reports, future: Reports, dumps: Reports, kernels: Kernels, sigma: float | None = None
-) -> Fit:
+def fit(reports: Reports, future: Reports, dumps: Reports, kernels: Kernels, sigma: float | None = None) -> Fit:
     """`future` are the reports to forecast, and `dumps` any backlogs already taken out of `reports`.
 
     With `sigma`, log Rt is a plain walk with steps of that sd. Raises `NotConvergedError`.
@@ -42,9 +40,7 @@ def fit(
         search.run()
         system = search.system
         weighed = (
-            Weighed([walk(sigma)], np.ones(1), np.empty(0))
-            if sigma
-            else weigh_priors(system, search.restlessness)
+            Weighed([walk(sigma)], np.ones(1), np.empty(0)) if sigma else weigh_priors(system, search.restlessness)
         )
         posterior = average(system, weighed)
     if not np.isfinite(posterior.weights.sum() + posterior.means.sum() + posterior.sds.sum()):

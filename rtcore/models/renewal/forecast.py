@@ -24,9 +24,7 @@ def schedule(reports: Reports, today: int) -> Reports:
         return Reports(day, np.full(len(day), 7), np.zeros(len(day)))
     recent = reports[reports.day > last - 21]
     # A weekday is closed if its cases came with a later report in two of the last three weeks.
-    held = [
-        day % 7 for first, end in zip(recent.first_day, recent.day, strict=True) for day in range(first, end)
-    ]
+    held = [day % 7 for first, end in zip(recent.first_day, recent.day, strict=True) for day in range(first, end)]
     closed = np.bincount(np.array(held, dtype=np.int64), minlength=7) >= 2
     closed[last % 7] &= not closed.all()
     day = np.arange(last + 1, today + HORIZON_DAYS + 1)
@@ -38,9 +36,7 @@ def count_quantiles(log_expected: Mixture, dispersion: Floats, levels: Floats) -
     """Quantiles by report and level, from seeded and evenly spread draws."""
     rng = np.random.default_rng(0)
     spaced = (np.arange(_DRAWS) + 0.5) / _DRAWS
-    component = np.searchsorted(
-        np.cumsum(log_expected.weights)[:-1], np.arange(_DRAWS) * (5**0.5 - 1) / 2 % 1
-    )
+    component = np.searchsorted(np.cumsum(log_expected.weights)[:-1], np.arange(_DRAWS) * (5**0.5 - 1) / 2 % 1)
     logs = log_expected.means[component] + log_expected.sds[component] * ndtri(spaced)[:, None]
     means = np.exp(np.minimum(logs, _LARGEST_LOG_COUNT)) * rng.gamma(1 / dispersion, dispersion, logs.shape)
     return np.quantile(rng.poisson(means), levels, axis=0, method="inverted_cdf").T.astype(float)

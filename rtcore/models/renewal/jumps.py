@@ -67,9 +67,7 @@ def fit_jumps(system: RenewalSystem) -> tuple[Prior, float]:
         mean_square = (1 - chance) * evidence.mean_square(small) + chance * evidence.mean_square(large)
         variance = variance * (evidence.variance_giving(mean_square, at_most=large) / variance) ** _PACE
     jumps_found = np.sum(np.maximum(chance - JUMPS_A_DAY, 0))
-    return Prior(np.sqrt(variance)), smoothed.log_likelihood + float(
-        correction + _LOG_DAYS_OPEN * jumps_found
-    )
+    return Prior(np.sqrt(variance)), smoothed.log_likelihood + float(correction + _LOG_DAYS_OPEN * jumps_found)
 
 
 def _refitted_calm(variance: Floats, chance_calm: Floats, evidence: _Evidence) -> Floats:

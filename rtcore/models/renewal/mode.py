@@ -82,9 +82,7 @@ class Search:
         both = self._noise_found_and_due(smoothed, RT)
         # Halved, which holds each time twice as firmly to the whole series.
         found, due = local_sums(both, _RESTLESS_MEMORY_DAYS) / 2
-        overall = priors.variance_factor(
-            both[0].sum(), both[1].sum(), np.asarray(self.sigma / priors.USUAL_SIGMA)
-        )
+        overall = priors.variance_factor(both[0].sum(), both[1].sum(), np.asarray(self.sigma / priors.USUAL_SIGMA))
         local = priors.variance_factor(found, due, self.restlessness)
         relative = self.restlessness * local**0.7
         self.restlessness = np.clip(relative / np.sqrt(np.mean(relative**2)), *_RESTLESSNESS_RANGE)

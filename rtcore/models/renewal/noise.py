@@ -53,9 +53,7 @@ def first_noise(reports: Reports, expected: Floats, barred: Bools) -> Noise:
     return Noise(np.full(len(reports), _USUAL_DISPERSION), trust, barred)
 
 
-def updated_noise(
-    noise: Noise, reports: Reports, expected: Floats, score: Floats, information: Floats
-) -> Noise:
+def updated_noise(noise: Noise, reports: Reports, expected: Floats, score: Floats, information: Floats) -> Noise:
     """One scoring step, judging each report by what all the others predict for it."""
     own = noise.variance(reports, expected)
     doubt = np.clip(1 / information - own, 0, 4)
@@ -81,9 +79,7 @@ def _pooled(implied: Floats, weight: Floats, current: Floats) -> Floats:
     typical += np.clip(
         (precision @ step + 0.5 * (np.log(_USUAL_DISPERSION) - typical)) / (precision.sum() + 0.5), -1.5, 1.5
     )
-    total, mass = local_sums(
-        np.array([precision * (log_current + step - typical), precision]), _MEMORY_IN_REPORTS
-    )
+    total, mass = local_sums(np.array([precision * (log_current + step - typical), precision]), _MEMORY_IN_REPORTS)
     proposed = np.clip(typical + total / (mass + _FIRMNESS), log_current - 1.5, log_current + 1.5)
     return np.asarray(np.clip(np.exp(proposed), *_DISPERSION_RANGE))
 
@@ -91,9 +87,7 @@ def _pooled(implied: Floats, weight: Floats, current: Floats) -> Floats:
 def _deviance(count: Floats, mean: Floats, dispersion: Floats) -> Floats:
     """The negative binomial's squared distance, in sds."""
     size = 1 / dispersion
-    return np.asarray(
-        2 * (xlogy(count, count / mean) - (count + size) * np.log((count + size) / (mean + size)))
-    )
+    return np.asarray(2 * (xlogy(count, count / mean) - (count + size) * np.log((count + size) / (mean + size))))
 
 
 def _trust(deviance: Floats, barred: Bools) -> Floats:

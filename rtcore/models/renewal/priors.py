@@ -43,9 +43,7 @@ class Prior:
 
 def walk(sigma: float, restlessness: Floats | float = 1.0) -> Prior:
     """A plain walk. One that moves fast is also pulled toward Rt = 1, as epidemics are."""
-    return Prior(
-        np.minimum(sigma * restlessness, max(sigma, SIGMAS[-1])), persistence=1 - min(0.02, 20 * sigma**2)
-    )
+    return Prior(np.minimum(sigma * restlessness, max(sigma, SIGMAS[-1])), persistence=1 - min(0.02, 20 * sigma**2))
 
 
 WAVES = [Prior(0.004, Wave(0.18, days, damping)) for days in (45, 70, 105, 160) for damping in (0.2, 0.8)]

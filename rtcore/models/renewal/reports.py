@@ -50,9 +50,7 @@ class Reports:
 
     def then(self, later: "Reports") -> "Reports":
         return Reports(
-            np.append(self.day, later.day),
-            np.append(self.covers, later.covers),
-            np.append(self.count, later.count),
+            np.append(self.day, later.day), np.append(self.covers, later.covers), np.append(self.count, later.count)
         )
 
     def moved(self, days: int) -> "Reports":

@@ -36,10 +36,7 @@ class RenewalSystem(LinearSystem):
         ]
         # The first days have a short history, which stands in for the whole generation interval.
         self._weight_seen = np.convolve(np.ones(self.days), kernels.generation)[1 : self.days]
-        self.weights[OLDER][head], self.weights[OLDER][head + 1 :] = (
-            (0, 1),
-            (kernels.decay, 1 - kernels.decay),
-        )
+        self.weights[OLDER][head], self.weights[OLDER][head + 1 :] = ((0, 1), (kernels.decay, 1 - kernels.decay))
         self.weights[INFECTIONS][1:, -1] = 1
         self.weights[DRIFT][:] = priors.DRIFT_PERSISTENCE
         self.offset[INFECTIONS, 0], self.noise[INFECTIONS, 0] = first_guess, priors.FIRST_INFECTIONS_SD**2
@@ -94,9 +91,7 @@ class RenewalSystem(LinearSystem):
 
 
 @compiled
-def _set_shares(
-    weights: Floats, path: Floats, head: Floats, first_lag: int, total: Floats, whole: Floats
-) -> Floats:
+def _set_shares(weights: Floats, path: Floats, head: Floats, first_lag: int, total: Floats, whole: Floats) -> Floats:
     """Share out each day's `whole` among the head's lags, by their parts in its `total`, and then the tail.
 
     Returns each day's sum of those shares times the logs that they multiply.

@@ -49,9 +49,7 @@ def draw(posterior: Posterior, rows: int, count: int, rng: np.random.Generator) 
     gammas = posterior.log_gamma
     ridge = np.take_along_axis(gammas, posterior.log_density.argmax(axis=1)[:, None], axis=1)[:, 0]
     r0 = np.exp(posterior.log_r0[row] + along * (posterior.log_r0[1] - posterior.log_r0[0]))
-    gamma = np.exp(
-        gammas[row, column] + across * (gammas[row, 1] - gammas[row, 0]) + along * np.gradient(ridge)[row]
-    )
+    gamma = np.exp(gammas[row, column] + across * (gammas[row, 1] - gammas[row, 0]) + along * np.gradient(ridge)[row])
     sds = (noise.draw_sds(posterior.mean_squares[row, series, column], rows, rng) for series in (0, 1))
     return Draws(r0, r0 * gamma, gamma, *sds)
 
@@ -84,7 +82,5 @@ def simulate(
 ) -> Observations:
     """Simulated observations of an outbreak from the usual start."""
     true = shares(r0, gamma, times, Start())
-    infected, removed = (
-        share * rng.lognormal(0, sd, len(times)) for share, sd in zip(true, sds, strict=True)
-    )
+    infected, removed = (share * rng.lognormal(0, sd, len(times)) for share, sd in zip(true, sds, strict=True))
     return Observations(times, infected, removed)

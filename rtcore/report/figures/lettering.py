@@ -69,9 +69,7 @@ class Lettering(Artist):
                 # In SVG each letter's outline is written once, however often it is used.
                 pen.set_foreground(label.colour)
                 y = renderer.get_canvas_width_height()[1] - y if renderer.flipy() else y
-                renderer.draw_text(
-                    pen, x, y, label.text, fonts.font_for(label.text, label.size, label.bold), 0
-                )
+                renderer.draw_text(pen, x, y, label.text, fonts.font_for(label.text, label.size, label.bold), 0)
         pen.restore()
 
 

@@ -25,11 +25,7 @@ def overview_figure(view: View) -> Sheet:
     first = min([last - 1, *(rows["date"][0] for rows in series if len(rows["date"]))])
     limits = _shared_limits([rows for rows, row in zip(series, view.drawn, strict=True) if row.is_estimated])
     boxes = _grid(len(series))
-    keys = [
-        Key("Rt below 1", style.BELOW),
-        Key("Above 1", style.ABOVE),
-        Key("90% interval", _BAND, "band"),
-    ]
+    keys = [Key("Rt below 1", style.BELOW), Key("Above 1", style.ABOVE), Key("90% interval", _BAND, "band")]
     if any(len(marks.still_changing(rows)) for rows in series):
         keys.append(Key("Still changing", style.PROVISIONAL, "band"))
     dates = f"from {words.day(date_of(first))} to {words.day(date_of(last))}"
@@ -56,18 +52,11 @@ def overview_figure(view: View) -> Sheet:
 
 
 def _grid(count: int) -> list[Box]:
-    columns = min(
-        count, 2 if count <= 4 else 3 if count <= 9 else 4 if count <= 16 else 5 if count <= 60 else 6
-    )
+    columns = min(count, 2 if count <= 4 else 3 if count <= 9 else 4 if count <= 16 else 5 if count <= 60 else 6)
     width = (WIDTH - MARGIN - _LEFT + _GAP) / columns - _GAP
     height = min(0.45 * width, 2.6)
     return [
-        Box(
-            _LEFT + at % columns * (width + _GAP),
-            _LABELS + at // columns * (height + _LABELS + 0.06),
-            width,
-            height,
-        )
+        Box(_LEFT + at % columns * (width + _GAP), _LABELS + at // columns * (height + _LABELS + 0.06), width, height)
         for at in range(count)
     ]
 

@@ -38,9 +38,7 @@ class Box(NamedTuple):
 class Panel:
     """Coordinates are the data's, and NaN breaks a line. Widths and sizes are in points."""
 
-    def __init__(
-        self, figure: Figure, inches: Transform, box: Box, x_limits: Limits, y_limits: Limits
-    ) -> None:
+    def __init__(self, figure: Figure, inches: Transform, box: Box, x_limits: Limits, y_limits: Limits) -> None:
         self.box, self.x_limits, self.y_limits = box, x_limits, y_limits
         self._figure = figure
         frame = Bbox.from_extents(box.left, box.bottom, box.right, box.top)
@@ -87,9 +85,7 @@ class Panel:
         )
         self._figure.add_artist(dots)
 
-    def segments(
-        self, start: tuple[Any, Any], end: tuple[Any, Any], colours: Any, width: float, **look: Any
-    ) -> None:
+    def segments(self, start: tuple[Any, Any], end: tuple[Any, Any], colours: Any, width: float, **look: Any) -> None:
         """Straight lines from each (x, y) of `start` to that of `end`. Single numbers serve for all."""
         ends = np.column_stack(np.broadcast_arrays(*start, *end)).reshape(-1, 2, 2)
         self.add(LineCollection(list(ends), colors=colours, linewidths=width, **look))

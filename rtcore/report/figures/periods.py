@@ -33,10 +33,7 @@ def periods_figure(view: View) -> Sheet | None:
         _STEP * len(regions) + 0.05,
         subtitles=["The numbers are the means of each period's daily Rt and daily 90% bounds."],
         keys=[Key("Daily Rt", style.BELOW), Key("90% interval", style.BAND_90, "band"), MEAN_KEY],
-        notes=[
-            *_packed(names),
-            *captions.provenance(view, [view.headline]),
-        ],
+        notes=[*_packed(names), *captions.provenance(view, [view.headline])],
     )
     for at, region in enumerate(regions):
         rows, periods = span.cut(view.estimates[view.headline, region]), by_region[region]
@@ -66,12 +63,9 @@ def draw_means(panel: Panel, periods: Columns, estimates: Columns) -> None:
     """A mean spans only the days from its period's first estimate to its last."""
     days = estimates["date"][np.isfinite(estimates["rt"])]
     within = [
-        days[(days >= start) & (days <= end)]
-        for start, end in zip(periods["start"], periods["end"], strict=True)
+        days[(days >= start) & (days <= end)] for start, end in zip(periods["start"], periods["end"], strict=True)
     ]
-    starts, ends = np.array(
-        [(own[0] - 0.5, own[-1] + 0.5) if len(own) else (np.nan, np.nan) for own in within]
-    ).T
+    starts, ends = np.array([(own[0] - 0.5, own[-1] + 0.5) if len(own) else (np.nan, np.nan) for own in within]).T
     middles = (starts + ends) / 2
     panel.segments((starts, periods["rt"]), (ends, periods["rt"]), style.INK, 1.6, zorder=5)
     panel.segments((middles, periods["low_90"]), (middles, periods["high_90"]), style.INK, 0.7, zorder=5)
@@ -107,9 +101,7 @@ def _label(sheet: Sheet, panel: Panel, periods: Columns, y: float, choices: list
     free_from = 0.0
     for start, end, texts in zip(starts, ends, choices, strict=True):
         left, right = panel.x_inches(start), panel.x_inches(end)
-        fitting = (
-            text for text in texts if fonts.can_draw(text) and fonts.width(text, SMALL) < right - left - 0.06
-        )
+        fitting = (text for text in texts if fonts.can_draw(text) and fonts.width(text, SMALL) < right - left - 0.06)
         text = next(fitting, texts[-1])
         middle, half = (left + right) / 2, fonts.width(text, SMALL) / 2
         if right > left and middle - half > free_from:

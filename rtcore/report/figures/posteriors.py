@@ -24,8 +24,7 @@ def posteriors_figure(view: View, region: str) -> Sheet | None:
     posteriors = view.result.posteriors[region]
     days = day_numbers(posteriors.dates)
     method = next(
-        (name for name in view.methods if type(method_named(name)).posteriors is not Method.posteriors),
-        view.headline,
+        (name for name in view.methods if type(method_named(name)).posteriors is not Method.posteriors), view.headline
     )
     estimates = view.estimates[method, region]
     # A day with no estimate holds only the prior, which must not be shown as a finding.
@@ -38,24 +37,18 @@ def posteriors_figure(view: View, region: str) -> Sheet | None:
     sheet = Sheet(
         captions.titled(view, f"{captions.region_label(view, region)}: Rt's posterior, day by day"),
         5.35,
-        subtitles=[
-            "Darker shading or a higher curve marks a more probable Rt. The newest days still change."
-        ],
+        subtitles=["Darker shading or a higher curve marks a more probable Rt. The newest days still change."],
         keys=[Key(words.day(date_of(days[newest[at]])), colours[at]) for at in named],
         notes=captions.provenance(view, [method]),
     )
     _draw_every_day(sheet, days[known], posteriors.grid, posteriors.mass[known], marks.rt_limits([estimates]))
-    _draw_curves(
-        sheet, Posteriors(posteriors.dates[newest], posteriors.grid, posteriors.mass[newest]), colours
-    )
+    _draw_curves(sheet, Posteriors(posteriors.dates[newest], posteriors.grid, posteriors.mass[newest]), colours)
     return sheet
 
 
 def _draw_every_day(sheet: Sheet, days: Floats, grid: Floats, mass: Floats, limits: Limits) -> None:
     span = whole_span(days[0], days[-1])
-    panel = sheet.panel(
-        span.box(0.35, 2.1), span.limits, limits, x_ticks=span.ticks(), title="Rt on every day"
-    )
+    panel = sheet.panel(span.box(0.35, 2.1), span.limits, limits, x_ticks=span.ticks(), title="Rt on every day")
     shown = grid <= limits[1]
     shading = np.zeros((shown.sum(), int(days[-1] - days[0]) + 1), np.float32)
     shading[:, (days - days[0]).astype(int)] = (mass[:, shown] / mass.max(axis=1, keepdims=True)).T

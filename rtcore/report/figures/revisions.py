@@ -24,9 +24,7 @@ def revisions_figure(view: View) -> Sheet | None:
     table = table[table["method"] == method]
     present = set(table["region"].unique())
     regions = [region for region in view.highlighted if region in present]
-    regions = (
-        regions[:_MOST_REGIONS] or [region for region in view.by_size if region in present][:_MOST_REGIONS]
-    )
+    regions = regions[:_MOST_REGIONS] or [region for region in view.by_size if region in present][:_MOST_REGIONS]
     if method is None or not regions:
         return None
     # Each result's newest estimate is the one that people acted on.
@@ -36,9 +34,7 @@ def revisions_figure(view: View) -> Sheet | None:
     sheet = Sheet(
         captions.titled(view, "What was believed then, and what is believed now"),
         _STEP * len(regions) + 0.05,
-        subtitles=[
-            "Each point is the newest estimate in that day's result. The line is the same day, seen now."
-        ],
+        subtitles=["Each point is the newest estimate in that day's result. The line is the same day, seen now."],
         keys=[
             Key("Rt then, with its 90% interval", style.ABOVE, "o"),
             Key("Rt now", style.INK),

@@ -25,17 +25,13 @@ def standings_figure(view: View) -> Sheet | None:
     if not rows:
         return None
     colours, keys = _colours(view, rows)
-    names = {
-        row.region: fonts.fitted(captions.region_label(view, row.region), _WIDEST_NAME, SMALL) for row in rows
-    }
+    names = {row.region: fonts.fitted(captions.region_label(view, row.region), _WIDEST_NAME, SMALL) for row in rows}
     missing = [captions.region_label(view, row.region) for row in view.drawn if not row.is_estimated]
     height = _ROW * len(rows)
     sheet = Sheet(
         captions.titled(view, "The latest Rt, with its 90% interval"),
         _TOP + height + 0.35,
-        subtitles=[
-            f"A region is likely under control where its whole interval is at or below 1. {view.drawn_note}"
-        ],
+        subtitles=[f"A region is likely under control where its whole interval is at or below 1. {view.drawn_note}"],
         keys=keys,
         notes=[
             f"Not estimated: {words.listed(missing, 12)}." if missing else "",
@@ -53,9 +49,7 @@ def standings_figure(view: View) -> Sheet | None:
         for at, row in enumerate(ordered):
             y = box.top + (at + 0.5) * _ROW
             sheet.text(box.left - 0.08, y, names[row.region], align="right")
-            sheet.text(
-                box.right + _VALUES, y, f"{getattr(row, column):.2f}", colour=style.MUTED, align="right"
-            )
+            sheet.text(box.right + _VALUES, y, f"{getattr(row, column):.2f}", colour=style.MUTED, align="right")
     return sheet
 
 
@@ -103,12 +97,8 @@ def _draw_rows(panel: Panel, rows: list[Standing], colours: dict[str, str]) -> N
     shades, controls = np.array([(colours[row.region], row.control) for row in rows]).T
     panel.segments((low, places), (high, places), list(shades), 1.6)
     for control, tint in _TINTS.items():
-        stripes = [
-            marks.rectangle(panel.x_limits, (at - 0.5, at + 0.5)) for at in places[controls == control]
-        ]
+        stripes = [marks.rectangle(panel.x_limits, (at - 0.5, at + 0.5)) for at in places[controls == control]]
         panel.fill(stripes, tint, zorder=0.5)
     for shade, control in dict.fromkeys(zip(shades, controls, strict=True)):
         alike = (shades == shade) & (controls == control)
-        panel.markers(
-            rt[alike], places[alike], shade, 6 if control == "uncertain" else 8, _CONTROL_LOOKS[control][1]
-        )
+        panel.markers(rt[alike], places[alike], shade, 6 if control == "uncertain" else 8, _CONTROL_LOOKS[control][1])

@@ -26,9 +26,7 @@ def sweep_figure(view: View) -> Sheet | None:
     sheet = Sheet(
         captions.titled(view, "The choice of sigma"),
         _STEP * len(sweeps),
-        subtitles=[
-            "Sigma is how far Rt may move in a day. A higher log-likelihood means a better fit to the counts."
-        ],
+        subtitles=["Sigma is how far Rt may move in a day. A higher log-likelihood means a better fit to the counts."],
         keys=[Key("Best fit", style.ABOVE, "o")],
         notes=captions.provenance(view, list(sweeps)),
     )
@@ -54,9 +52,7 @@ def _draw_total(sheet: Sheet, box: Box, method: str, rows: pd.DataFrame) -> None
     limits = (values.min() - pad, values.max() + pad)
     panel = sheet.panel(box, (0, sigmas[-1] * 1.03), limits, title=title, x_label=_X_LABEL)
     panel.line(sigmas, values, style.INK, marker="o", markersize=3.5)
-    panel.segments(
-        (sigmas[chosen], limits[0]), (sigmas[chosen], values[chosen]), style.ABOVE, 1, linestyles="dashed"
-    )
+    panel.segments((sigmas[chosen], limits[0]), (sigmas[chosen], values[chosen]), style.ABOVE, 1, linestyles="dashed")
     panel.markers(sigmas[chosen], values[chosen], style.ABOVE, 9)
 
 
@@ -69,9 +65,7 @@ def _draw_each(sheet: Sheet, box: Box, method: str, rows: pd.DataFrame) -> None:
     )
     x_limits = (rows["x"].min() - 0.1, rows["x"].max() + 0.1)
     round_sigmas = [digit * 10.0**power for power in range(-5, 2) for digit in (1, 2, 5)]
-    ticks = [
-        (x, f"{sigma:g}") for sigma in round_sigmas if x_limits[0] <= (x := np.log10(sigma)) <= x_limits[1]
-    ]
+    ticks = [(x, f"{sigma:g}") for sigma in round_sigmas if x_limits[0] <= (x := np.log10(sigma)) <= x_limits[1]]
     depth = float(np.clip(-rows["y"].min(), 1, _DEEPEST))
     title = f"{method}: each region's log-likelihood, from its own best"
     panel = sheet.panel(box, x_limits, (-depth, 0.06 * depth), x_ticks=ticks, title=title, x_label=_X_LABEL)

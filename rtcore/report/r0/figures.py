@@ -47,9 +47,7 @@ def _reported(result: R0Result) -> Sheet:
     days = np.array([day_number(day.date()) for day in daily.index])
     (box,) = _boxes(1)
     x, y = (days[0] - 0.5, days[-1] + 0.5), (0, 1.05 * max(daily["confirmed"].max(), 1))
-    panel = sheet.panel(
-        box, x, y, x_ticks=date_ticks(x, box.width), y_ticks=count_ticks(y, 6), title="People"
-    )
+    panel = sheet.panel(box, x, y, x_ticks=date_ticks(x, box.width), y_ticks=count_ticks(y, 6), title="People")
     for name, colour in colours.items():
         panel.line(days, daily[name].to_numpy(), colour, 1.6)
     return sheet
@@ -65,9 +63,7 @@ def _extended(result: R0Result, fit: Fit, whole: Extension) -> Sheet:
     sheet = _sheet(result, fit, "the reported curves and their invented continuation", keys)
     at = np.arange(len(whole.infected), dtype=float)
     y = (0, 1.05 * max(whole.infected.max(), whole.removed.max()))
-    panel = sheet.panel(
-        _boxes(1)[0], (0, at[-1]), y, y_ticks=count_ticks(y, 6), title="People", x_label="Update"
-    )
+    panel = sheet.panel(_boxes(1)[0], (0, at[-1]), y, y_ticks=count_ticks(y, 6), title="People", x_label="Update")
     panel.fill([_between(at[[whole.real - 1, -1]], np.zeros(2), np.full(2, y[1]))], style.PROVISIONAL, 0.6)
     sheet.text(panel.x_inches(whole.real) + 0.08, panel.box.top + 0.15, "Invented from here on", bold=True)
     for values, colour in ((whole.infected, _INFECTED), (whole.removed, _REMOVED)):
@@ -87,10 +83,7 @@ def _fitted(result: R0Result, fit: Fit) -> Sheet:
         Key("95% predictive band", style.BAND_90, "band"),
     ]
     sheet = _sheet(result, fit, "the fit", keys)
-    series = (
-        ("Infected", seen.infected, band.infected, _INFECTED),
-        ("Removed", seen.removed, band.removed, _REMOVED),
-    )
+    series = (("Infected", seen.infected, band.infected, _INFECTED), ("Removed", seen.removed, band.removed, _REMOVED))
     for box, (name, values, (low, median, high), colour) in zip(_boxes(2), series, strict=True):
         # The noise multiplies, so it is even only on a logarithmic axis.
         values, low, median, high = map(np.log10, (values, low, median, high))
@@ -165,9 +158,7 @@ def _sheet(result: R0Result, fit: Fit, shows: str, keys: Sequence[Key], body: fl
     return Sheet(
         f"{'Simulated data' if simulated else result.updates.place}, {scenario.name}: {shows}",
         body,
-        subtitles=[
-            f"R0 {summary.r0_mean:.2f} (95% interval {summary.r0_low_95:.2f} to {summary.r0_high_95:.2f})."
-        ],
+        subtitles=[f"R0 {summary.r0_mean:.2f} (95% interval {summary.r0_low_95:.2f} to {summary.r0_high_95:.2f})."],
         keys=keys,
         notes=[" ".join((scenario.assumptions, *fit.warnings)), *([] if simulated else [_credit(result)])],
     )

@@ -28,9 +28,7 @@ def from_frame(cases: "pd.DataFrame | pd.Series[float]", read: ReadSettings) -> 
         telling = hint(str(cases.name)) in (Hint.CASES, Hint.ANY_COUNT, Hint.RATE) and cases.name != ""
         cases = cases.to_frame(cases.name if telling else read.count_column or "cases")
     if not isinstance(cases, pd.DataFrame):
-        raise InputError(
-            f"cases must be a pandas DataFrame or a Series indexed by date, not {type(cases).__name__}."
-        )
+        raise InputError(f"cases must be a pandas DataFrame or a Series indexed by date, not {type(cases).__name__}.")
     try:
         return read_table(frame_sheet(cases), read)
     except InputError as error:

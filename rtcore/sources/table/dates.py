@@ -39,12 +39,8 @@ def read_dates(cells: Cells, order: DateOrder | None = None, header: str = "") -
     if not untimed.equals(cells.texts):
         notes.append("Times of day and their zones are ignored: each date is taken as written.")
     bare = cells.with_texts(untimed)
-    spellings = [
-        read_spelling(text.strip(), header) or Spelling(None, None, None) for text in bare.texts.to_pylist()
-    ]
-    readings = {
-        name: np.array([getattr(each, name) for each in spellings], dtype="datetime64[D]") for name in _ORDERS
-    }
+    spellings = [read_spelling(text.strip(), header) or Spelling(None, None, None) for text in bare.texts.to_pylist()]
+    readings = {name: np.array([getattr(each, name) for each in spellings], dtype="datetime64[D]") for name in _ORDERS}
     forms = {each.form for each in spellings}
     if order is None:
         order = _infer_order(bare, readings, dotted="numeric" not in forms)

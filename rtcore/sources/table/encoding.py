@@ -75,9 +75,7 @@ def _guess_code_page(data: bytes) -> str:
     start = re.search(rb"[\x80-\xff]", data)
     nearby = data[max(0, start.start() - 40 if start else 0) :][: 2**20]
     words = sorted({word for word in re.findall(rb"[A-Za-z\x80-\xff]+", nearby) if not word.isascii()})[:500]
-    scores = {
-        name: sum(_looks_like_words(word.decode(name, "replace")) for word in words) for name in _CODE_PAGES
-    }
+    scores = {name: sum(_looks_like_words(word.decode(name, "replace")) for word in words) for name in _CODE_PAGES}
     best = max(scores, key=lambda name: scores[name])
     if scores[best] >= 0.7 * len(words):
         return best

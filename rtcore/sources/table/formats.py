@@ -43,9 +43,7 @@ def frame_sheet(frame: pd.DataFrame) -> Sheet:
     levels = [level for level in levels if level.name is not None or level.dtype.kind not in "iu"]
     levels = [level for level in levels if level.name not in list(frame.columns)]
     names = [_label(name) for name in (*(level.name for level in levels), *frame.columns)]
-    columns = [
-        to_column(values) for values in (*map(pd.Series, levels), *(each for _, each in frame.items()))
-    ]
+    columns = [to_column(values) for values in (*map(pd.Series, levels), *(each for _, each in frame.items()))]
     return _with_rows(Sheet(names, columns, np.arange(1, len(frame) + 1)))
 
 

@@ -108,8 +108,6 @@ def _starts_data(row: Row, following: list[Row]) -> bool:
 def _merit(row: Row) -> tuple[bool, int, int]:
     """A header names the dates' column, fills its cells with words, and uses words we know."""
     labels = [cell for cell in row if cell and not cell.lstrip("-")[:1].isdigit()]
-    short = [
-        cell for cell in labels if len(cell.split()) <= 4 and not cell.startswith("#") and cell[-1] != ":"
-    ]
+    short = [cell for cell in labels if len(cell.split()) <= 4 and not cell.startswith("#") and cell[-1] != ":"]
     names_time = any(has(cell, _TIME_WORDS) for cell in short) and not _dated(row)
     return names_time and len(labels) > 1, len(labels), sum(hint(cell) is not Hint.NOTHING for cell in short)

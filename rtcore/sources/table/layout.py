@@ -50,8 +50,7 @@ def dated_header(sheet: Sheet) -> Layout:
     meant = [
         index
         for index, name in enumerate(sheet.names)
-        if (dated[0] <= index <= dated[-1] or (index > dated[-1] and not name[:1].isalpha()))
-        and not is_total(name)
+        if (dated[0] <= index <= dated[-1] or (index > dated[-1] and not name[:1].isalpha())) and not is_total(name)
     ]
     return Layout("wide-by-date", counts=tuple(meant))
 
@@ -72,9 +71,7 @@ def infer_layout(sheet: Sheet, columns: list[Column], read: ReadSettings) -> Lay
         count = sheet.find(read.count_column, "count_column")
         return replace(layout, counts=(count,), counts_are_local=columns[count].hint is Hint.LOCAL)
     if read.shape == "wide-by-region":
-        return _wide(
-            layout, [column for column in free if column.hint not in (Hint.BACKGROUND, Hint.IDENTIFIER)]
-        )
+        return _wide(layout, [column for column in free if column.hint not in (Hint.BACKGROUND, Hint.IDENTIFIER)])
     if read.shape == "line-list":
         return replace(layout, shape="line-list")
     return _with_counts(layout, free, read)
@@ -98,8 +95,7 @@ def _date_column(sheet: Sheet, columns: list[Column], read: ReadSettings) -> int
     dated = [each for each in dated if fold(each.name) == "date"] or dated
     if len(dated) > 1 and not _agree(sheet, dated, read):
         raise InputError(
-            f"{listed(each.name for each in dated)} all hold dates. "
-            f"Choose one with {option('date_column', 'NAME')}."
+            f"{listed(each.name for each in dated)} all hold dates. Choose one with {option('date_column', 'NAME')}."
         )
     return dated[0].index
 
@@ -111,9 +107,7 @@ def _holds_week_numbers(column: Column) -> bool:
 
 def _agree(sheet: Sheet, dated: list[Column], read: ReadSettings) -> bool:
     unheard = replace(sheet, notes=[])
-    first, *others = (
-        read_dates(unheard.cells(each.index), read.date_order, each.name).days for each in dated
-    )
+    first, *others = (read_dates(unheard.cells(each.index), read.date_order, each.name).days for each in dated)
     return all(np.array_equal(first, days, equal_nan=True) for days in others)
 
 
@@ -133,11 +127,7 @@ def _vintage_column(sheet: Sheet, columns: list[Column], date: int, read: ReadSe
     if read.vintage_column:
         return None if read.vintage_column == NO_COLUMN else sheet.find(read.vintage_column, "vintage_column")
     for column in columns:
-        if (
-            column.index != date
-            and column.content is Content.DATES
-            and fold(column.name) in vocabulary.VINTAGE
-        ):
+        if column.index != date and column.content is Content.DATES and fold(column.name) in vocabulary.VINTAGE:
             editions, days = sheet.cells(column.index), sheet.cells(date)
             pairs = np.unique(editions.codes.astype(np.int64) * len(days.texts) + days.codes)
             if len(pairs) > len(days.texts):
@@ -147,9 +137,7 @@ def _vintage_column(sheet: Sheet, columns: list[Column], date: int, read: ReadSe
 
 def _imported_column(sheet: Sheet, free: list[Column], read: ReadSettings) -> int | None:
     if read.imported_column:
-        return (
-            None if read.imported_column == NO_COLUMN else sheet.find(read.imported_column, "imported_column")
-        )
+        return None if read.imported_column == NO_COLUMN else sheet.find(read.imported_column, "imported_column")
     found = [
         each
         for each in free
@@ -166,9 +154,7 @@ def _imported_column(sheet: Sheet, free: list[Column], read: ReadSettings) -> in
 def _with_counts(layout: Layout, free: list[Column], read: ReadSettings) -> Layout:
     numeric = [each for each in free if each.content is Content.NUMBERS]
     # A column of cases that holds no numbers is a fault to report, not a sign of a line list.
-    faulty = [
-        each for each in free if fold(each.name) in ("cases", "new cases", "count") and each not in numeric
-    ]
+    faulty = [each for each in free if fold(each.name) in ("cases", "new cases", "count") and each not in numeric]
     if cases := [each for each in numeric if each.hint is Hint.CASES] or faulty:
         return replace(layout, counts=(_one_of(cases, read).index,))
     local = [each for each in numeric if each.hint is Hint.LOCAL]
@@ -181,12 +167,7 @@ def _with_counts(layout: Layout, free: list[Column], read: ReadSettings) -> Layo
     measures = [each for each in numeric if each.hint is Hint.OTHER_MEASURE]
     regions = [each for each in free if _could_be_a_region(each)]
     unknown = [each for each in numeric if each in regions and each not in plain]
-    if (
-        read.shape is None
-        and not read.region_column
-        and unknown
-        and _looks_wide(free, regions, plain + measures)
-    ):
+    if read.shape is None and not read.region_column and unknown and _looks_wide(free, regions, plain + measures):
         return _wide(layout, regions)
     if candidates := unknown + (plain or measures):
         return replace(layout, counts=(_one_of(candidates, read).index,))

@@ -32,15 +32,11 @@ def is_cumulative(reports: pd.DataFrame, header: str, notes: list[str]) -> bool:
     rises, falls = int((steps > 0).sum()), int((steps < 0).sum())
     share = falls / max(rises + falls, 1)
     size = -steps[steps < 0].sum() / max(steps[steps > 0].sum(), 1)
-    wavers = (share >= _FEWEST_FALLS_IN_NEW_CASES and (falls > 2 or size >= 0.1)) or (
-        falls > 3 and share > 0.12
-    )
+    wavers = (share >= _FEWEST_FALLS_IN_NEW_CASES and (falls > 2 or size >= 0.1)) or (falls > 3 and share > 0.12)
     climbs = share <= _MOST_FALLS_IN_TOTALS and _rises_beyond_chance(reports, steps)
     if has(header, vocabulary.CUMULATIVE):
         if wavers and falls > 5:
-            raise InputError(
-                f"'{header}' is named as a running total, but it falls {falls:,} times. {_CHOOSE}"
-            )
+            raise InputError(f"'{header}' is named as a running total, but it falls {falls:,} times. {_CHOOSE}")
         cumulative, reason = True, "the column's name says"
     elif has(header, vocabulary.NEW):
         cumulative, reason = False, "the column's name says"

@@ -47,17 +47,11 @@ def holds_number(cells: Cells) -> Mask:
 def _standard(texts: Arrow) -> Arrow:
     """With ASCII digits and minus signs, and without spaces or apostrophes between thousands."""
     if pc.any(pc.match_substring_regex(texts, r"[^\P{Nd}0-9]")).as_py():
-        digits = (
-            "".join(str(unicodedata.decimal(each, each)) for each in text) for text in texts.to_pylist()
-        )
+        digits = ("".join(str(unicodedata.decimal(each, each)) for each in text) for text in texts.to_pylist())
         texts = pa.array(digits, pa.string())
     texts = pc.replace_substring_regex(texts, r"^[−–‐‑](\d)", r"-\1")
     grouped = matches(texts, r"[+-]?\d{1,3}([ '’_]\d{3})+([.,]\d+)?")
-    return (
-        pc.if_else(grouped, pc.replace_substring_regex(texts, "[ '’_]", ""), texts)
-        if grouped.any()
-        else texts
-    )
+    return pc.if_else(grouped, pc.replace_substring_regex(texts, "[ '’_]", ""), texts) if grouped.any() else texts
 
 
 def _number_pattern(mark: str) -> str:
@@ -107,6 +101,4 @@ def _unreadable(cells: Cells, bad: Mask) -> Exception:
     ):
         if (found := bad & matches(cells.texts, pattern)).any():
             return cells.fault(found[cells.codes], reason)
-    return cells.fault(
-        bad[cells.codes], "is not a number. Correct it, or leave the cell empty for no report."
-    )
+    return cells.fault(bad[cells.codes], "is not a number. Correct it, or leave the cell empty for no report.")

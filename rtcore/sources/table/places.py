@@ -33,9 +33,7 @@ class Places:
     columns: tuple[int, ...] = ()
 
 
-def read_places(
-    sheet: Sheet, columns: list[Column], layout: Layout, days: Days | None, read: ReadSettings
-) -> Places:
+def read_places(sheet: Sheet, columns: list[Column], layout: Layout, days: Days | None, read: ReadSettings) -> Places:
     if layout.shape == "wide-by-region":
         return _from_header(sheet, layout, read)
     free = [each for each in columns if each.index not in layout.columns]
@@ -100,15 +98,11 @@ def _one_spelling(cells: Cells) -> Cells:
     for _, text in sorted(zip(-uses, texts, strict=True)):
         usual.setdefault(text.casefold(), text)
     if others := sorted(set(texts) - set(usual.values())):
-        cells.sheet.notes.append(
-            f"Spellings that differ only in letter case are one region: {listed(others)}."
-        )
+        cells.sheet.notes.append(f"Spellings that differ only in letter case are one region: {listed(others)}.")
     return cells.with_texts(pa.array([usual[text.casefold()] for text in texts], pa.string()))
 
 
-def _places(
-    paths: list[tuple[str, ...]], names: list[str], codes: Codes, sheet: Sheet, read: ReadSettings
-) -> Places:
+def _places(paths: list[tuple[str, ...]], names: list[str], codes: Codes, sheet: Sheet, read: ReadSettings) -> Places:
     _check_count(len(paths))
     ids = [SEPARATOR.join(path) for path in paths]
     marked = {total.casefold() for total in read.total}
@@ -123,9 +117,7 @@ def _places(
     if sums == set(ids):
         sums = set()
     if sums:
-        sheet.notes.append(
-            f"Totals are left out: {listed(sorted(sums))}. To estimate one too, give --total ID."
-        )
+        sheet.notes.append(f"Totals are left out: {listed(sorted(sums))}. To estimate one too, give --total ID.")
     kept = {
         each: Region(each, name, each.casefold() in marked)
         for each, name in sorted(zip(ids, names, strict=True))

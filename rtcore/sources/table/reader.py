@@ -70,9 +70,7 @@ def _describe(sheet: Sheet, layout: Layout) -> str:
         parts.append("each row is one case, and a date with no row has none (--shape)")
     if layout.imported is not None:
         relation = "added to" if layout.counts_are_local else "part of"
-        parts.append(
-            f"imported cases, {relation} the counts, under {sheet.label(layout.imported)} (--imported-column)"
-        )
+        parts.append(f"imported cases, {relation} the counts, under {sheet.label(layout.imported)} (--imported-column)")
     if layout.vintage is not None:
         parts.append(f"each edition's date under {sheet.label(layout.vintage)} (--vintage-column)")
     return "; ".join(parts) + "."
@@ -83,9 +81,7 @@ def _interpret(
 ) -> Counts:
     notes, newest = sheet.notes, _newest_edition(reports)
     cumulative = _is_cumulative(newest, sheet, layout, read)
-    zeros = (
-        not cumulative and (read.missing_days or ("zero" if layout.shape == "line-list" else None)) == "zero"
-    )
+    zeros = not cumulative and (read.missing_days or ("zero" if layout.shape == "line-list" else None)) == "zero"
     period = _period_days(newest, dates, cumulative, zeros, read, notes)
     if period == 7 and not dates.numbered_weeks:
         header = "" if layout.date is None else sheet.names[layout.date]

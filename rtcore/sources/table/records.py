@@ -20,9 +20,7 @@ def read_json(text: bytes, notes: list[str]) -> Sheet:
     rows = np.arange(1, max(map(len, columns.values()), default=0) + 1)
     if any(len(values) != len(rows) for values in columns.values()):
         raise InputError(f"its lists are not all of one length. {_EXPECTED}")
-    return Sheet(
-        [name.strip() for name in columns], list(map(to_column, columns.values())), rows, notes=notes
-    )
+    return Sheet([name.strip() for name in columns], list(map(to_column, columns.values())), rows, notes=notes)
 
 
 def _load(text: str) -> Any:
@@ -42,9 +40,7 @@ def _load(text: str) -> Any:
 
 
 def _malformed(line: int, error: json.JSONDecodeError) -> InputError:
-    return InputError(
-        f"line {line}, column {error.colno} is not valid JSON ({error.msg}): it is cut short or damaged."
-    )
+    return InputError(f"line {line}, column {error.colno} is not valid JSON ({error.msg}): it is cut short or damaged.")
 
 
 def _columns(value: Any, notes: list[str]) -> dict[str, list[Any]]:
@@ -53,9 +49,7 @@ def _columns(value: Any, notes: list[str]) -> dict[str, list[Any]]:
     if isinstance(value.get("columns"), list) and isinstance(value.get("data"), list):
         index = {"": value["index"]} if "index" in value else {}
         return index | _from_list([value["columns"], *value["data"]])
-    tables = [
-        key for key, each in value.items() if isinstance(each, list) and each and isinstance(each[0], dict)
-    ]
+    tables = [key for key, each in value.items() if isinstance(each, list) and each and isinstance(each[0], dict)]
     if len(tables) > 1:
         raise InputError(f"it holds several lists of records: {listed(tables)}. Keep one.")
     if tables:

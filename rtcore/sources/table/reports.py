@@ -52,8 +52,7 @@ def _imported(sheet: Sheet, layout: Layout, count: Floats, read: ReadSettings) -
     if layout.shape == "line-list" or matches(cells.texts, "(?i)imported|yes|true").any():
         if (bad := ~yes & ~no).any():
             raise cells.fault(
-                bad[cells.codes],
-                f"is neither yes nor no. Correct it, or give {option('imported_column', 'none')}.",
+                bad[cells.codes], f"is neither yes nor no. Correct it, or give {option('imported_column', 'none')}."
             )
         return np.asarray(yes[cells.codes] * count)
     imported = np.nan_to_num(read_counts(cells, read))
@@ -67,12 +66,7 @@ def _imported(sheet: Sheet, layout: Layout, count: Floats, read: ReadSettings) -
 
 
 def one_for_each_day(
-    reports: pd.DataFrame,
-    sheet: Sheet,
-    unused: list[Column],
-    layout: Layout,
-    places: Places,
-    read: ReadSettings,
+    reports: pd.DataFrame, sheet: Sheet, unused: list[Column], layout: Layout, places: Places, read: ReadSettings
 ) -> pd.DataFrame:
     """The reports in order, with those that share a region and date merged, or refused."""
     keys = [key for key in ("vintage", "region", "day") if key in reports]
@@ -90,9 +84,7 @@ def one_for_each_day(
     if layout.shape == "line-list" or read.repeats == "sum" or _splits_by_origin(reports, repeat, layout):
         firsts = np.flatnonzero(~repeat)
         sums = {
-            key: np.add.reduceat(reports[key].to_numpy(), firsts)
-            for key in ("count", "imported")
-            if key in reports
+            key: np.add.reduceat(reports[key].to_numpy(), firsts) for key in ("count", "imported") if key in reports
         }
         return reports[~repeat].assign(**sums)
     if read.repeats is None:
@@ -164,9 +156,7 @@ def with_zeros(reports: pd.DataFrame, period_days: int) -> pd.DataFrame:
                 for vintage, each in reports.groupby("vintage")
             ]
         )
-    days = np.union1d(
-        np.arange(reports["day"].min(), reports["day"].max() + 1, period_days), reports["day"].unique()
-    )
+    days = np.union1d(np.arange(reports["day"].min(), reports["day"].max() + 1, period_days), reports["day"].unique())
     regions = np.sort(reports["region"].unique())
     if len(regions) * len(days) > limits.MOST_CELLS:
         raise InputError(f"its regions and days make more than the limit of {limits.MOST_CELLS:,} counts.")

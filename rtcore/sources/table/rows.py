@@ -21,9 +21,7 @@ def filtered(sheet: Sheet, read: ReadSettings) -> Sheet:
         for value in values:
             if not cells.among([value]).any():
                 known = cells.texts[:2000].to_pylist()
-                raise InputError(
-                    f"{option('where')}: no row has '{value}' under '{name}'. {suggest(value, known)}"
-                )
+                raise InputError(f"{option('where')}: no row has '{value}' under '{name}'. {suggest(value, known)}")
         wanted &= cells.among(values)
     for name, values in read.drop.items():
         dropped = sheet.cells(sheet.find(name, "drop")).among(values)

@@ -61,9 +61,7 @@ class Sheet:
             raise InputError(f"{len(found)} columns are named '{name}'. Rename or remove all but one.")
         if key:
             raise InputError(f"{option(key)}: there is no column '{name}'. {suggest(name, self.names)}")
-        raise InputError(
-            f"its layout is not the expected one: no column '{name}' among {listed(self.names)}."
-        )
+        raise InputError(f"its layout is not the expected one: no column '{name}' among {listed(self.names)}.")
 
     def label(self, *columns: int) -> str:
         return listed(self.names[column] for column in columns)
@@ -79,9 +77,7 @@ class Sheet:
     def sample(self, column: int) -> list[str]:
         """Some of a column's filled cells, from all along it."""
         picked = np.linspace(0, len(self) - 1, min(len(self), _SAMPLED_ROWS)).astype(int)
-        texts = [
-            text for text in tidy(_as_text(_plain(self.columns[column].take(picked)))).to_pylist() if text
-        ]
+        texts = [text for text in tidy(_as_text(_plain(self.columns[column].take(picked)))).to_pylist() if text]
         if texts or len(self) <= _SAMPLED_ROWS:
             return texts
         return [text for text in self.cells(column).texts[:_SAMPLED_ROWS].to_pylist() if text]

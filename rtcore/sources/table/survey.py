@@ -62,9 +62,7 @@ def survey(sheet: Sheet, skip: Container[int] = ()) -> list[Column]:
         sample = [text for text in sheet.sample(index) if text == "NA" or not re.fullmatch(NO_REPORT, text)]
         content = _content(sample, name)
         said = Hint.NOTHING if are_codes and codes[index] and content is Content.NUMBERS else hint(name)
-        if content is Content.NUMBERS and (
-            not name or (fold(name) in ("case", "x") and _counts_rows(sheet, index))
-        ):
+        if content is Content.NUMBERS and (not name or (fold(name) in ("case", "x") and _counts_rows(sheet, index))):
             said = Hint.IDENTIFIER if name or index == 0 else Hint.NOTHING
         columns.append(Column(index, name, said, content, sample))
     return columns

@@ -25,9 +25,7 @@ def has(name: str, words: frozenset[str]) -> bool:
     return not words.isdisjoint(fold(name).split())
 
 
-DATE = word_set(
-    "date dates day datum meldedatum fecha data jour time timestamp datetime ημερομηνία дата onset"
-)
+DATE = word_set("date dates day datum meldedatum fecha data jour time timestamp datetime ημερομηνία дата onset")
 WEEK = word_set("week weeks wk weekly isoweek epiweek yearweek mmwr woche kw semana semaine εβδομάδα")
 EPI_WEEK = word_set("epiweek epi mmwr epidemiological")
 YEAR = word_set("year yr isoyear epiyear jahr año ano année anno έτος")
@@ -43,9 +41,7 @@ CASES = word_set(
     "totalcases confirm fälle faelle fallzahl neuinfektionen casos confirmados cas casi positivi gevallen "
     "κρούσματα κρουσμάτων случаи случаев"
 )
-ANY_COUNT = word_set(
-    "count counts n i value values observation number freq frequency anzahl aantal αριθμός new"
-)
+ANY_COUNT = word_set("count counts n i value values observation number freq frequency anzahl aantal αριθμός new")
 NEW = word_set("new daily weekly incident incidence inc neu neue nuevos novos nouveaux nuovi νέα newcases")
 CUMULATIVE = word_set(
     "cumulative cumul cum cumsum accumulated running kumulativ kumuliert acumulados acumulado cumulés "

@@ -42,9 +42,7 @@ def _has_row_names(grid: Sheet, body: Mask, widths: Codes, expected: int) -> boo
 def _with_header_moved_right(grid: Sheet, header: int) -> Sheet:
     names = [pa.array([""]), *(column[header : header + 1] for column in grid.columns[:-1])]
     pairs = zip(grid.columns, names, strict=True)
-    return replace(
-        grid, columns=[pa.concat_arrays([old[:header], name, old[header + 1 :]]) for old, name in pairs]
-    )
+    return replace(grid, columns=[pa.concat_arrays([old[:header], name, old[header + 1 :]]) for old, name in pairs])
 
 
 def _check_long_rows(grid: Sheet, body: Mask, widths: Codes, expected: int) -> None:
@@ -67,14 +65,10 @@ def _check_short_rows(
     grid: Sheet, body: Mask, widths: Codes, header: int | None, expected: int, ends_line: bool
 ) -> None:
     shorter = body & (widths < expected)
-    if not shorter.any() or (
-        header is not None and _lack_only_unnamed(grid, header, widths[shorter], expected)
-    ):
+    if not shorter.any() or (header is not None and _lack_only_unnamed(grid, header, widths[shorter], expected)):
         return
     if shorter[-1] and not ends_line and shorter.sum() == 1:
-        raise InputError(
-            f"it is cut short: its last row, {len(widths)}, has {widths[-1]} of {expected} cells."
-        )
+        raise InputError(f"it is cut short: its last row, {len(widths)}, has {widths[-1]} of {expected} cells.")
     row = int(np.argmax(shorter))
     # Some programs leave off a row's last cells when they are empty, but then they always do.
     if (body & (widths == expected) & ~_any_cell(grid.columns[expected - 1 : expected], r"\S")).any():

@@ -26,21 +26,15 @@ def read_workbook(data: bytes, read: ReadSettings, notes: list[str]) -> Sheet:
             _check_extent(data)
     try:
         book = CalamineWorkbook.from_filelike(BytesIO(data))
-        grids = {
-            name: _grid(book, name, _error_cells(data, name), notes) for name in _candidates(book, read.sheet)
-        }
+        grids = {name: _grid(book, name, _error_cells(data, name), notes) for name in _candidates(book, read.sheet)}
     except (CalamineError, ElementTree.ParseError, zlib.error) as error:
-        raise InputError(
-            f"it is not a workbook that can be read ({error}). Save it as xlsx or CSV."
-        ) from None
+        raise InputError(f"it is not a workbook that can be read ({error}). Save it as xlsx or CSV.") from None
     filled = [name for name, grid in grids.items() if len(grid)]
     tables = [name for name in filled if _has_dates(grids[name])] or filled
     if not tables:
         raise InputError("it is empty.")
     if len(tables) > 1:
-        raise InputError(
-            f"the sheets {listed(tables)} could each be the table. Give {option('sheet', 'NAME')}."
-        )
+        raise InputError(f"the sheets {listed(tables)} could each be the table. Give {option('sheet', 'NAME')}.")
     if len(grids) > 1:
         notes.append(f"The table is on the sheet '{tables[0]}' (--sheet).")
     grid = grids[tables[0]]
@@ -78,11 +72,7 @@ def _error_cells(data: bytes, sheet: str) -> dict[tuple[int, int], str]:
             xml = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
     except (zipfile.BadZipFile, KeyError):
         return {}  # not xlsx, but one of the older formats
-    found = (
-        re.findall(rb'<c r="([A-Z]+)(\d+)"[^>]* t="e"[^>]*[^/]?>.*?<v>([^<]*)', xml)
-        if b't="e"' in xml
-        else []
-    )
+    found = re.findall(rb'<c r="([A-Z]+)(\d+)"[^>]* t="e"[^>]*[^/]?>.*?<v>([^<]*)', xml) if b't="e"' in xml else []
     return {(int(row) - 1, _column_number(letters) - 1): error.decode() for letters, row, error in found}
 
 
@@ -91,9 +81,7 @@ def _candidates(book: CalamineWorkbook, wanted: str | None) -> list[str]:
         return [each.name for each in book.sheets_metadata if each.visible == SheetVisibleEnum.Visible]
     found = [name for name in book.sheet_names if name.strip().casefold() == wanted.strip().casefold()]
     if not found:
-        raise InputError(
-            f"{option('sheet')}: there is no sheet '{wanted}'. {suggest(wanted, book.sheet_names)}"
-        )
+        raise InputError(f"{option('sheet')}: there is no sheet '{wanted}'. {suggest(wanted, book.sheet_names)}")
     return found[:1]
 
 
@@ -105,17 +93,10 @@ def _grid(book: CalamineWorkbook, name: str, errors: dict[tuple[int, int], str],
             rows[row_index][column_index] = error
     # A label merged down several rows is stored in the first alone.
     for (top, left), (bottom, right) in getattr(sheet, "merged_cell_ranges", None) or ():
-        if (
-            left == right
-            and top < len(rows)
-            and left < len(rows[top])
-            and not isinstance(rows[top][left], float)
-        ):
+        if left == right and top < len(rows) and left < len(rows[top]) and not isinstance(rows[top][left], float):
             for row in rows[top : bottom + 1]:
                 row[left] = rows[top][left]
-    columns = [
-        pa.array([cell_text(cell) for cell in cells], pa.string()) for cells in zip(*rows, strict=True)
-    ]
+    columns = [pa.array([cell_text(cell) for cell in cells], pa.string()) for cells in zip(*rows, strict=True)]
     return Sheet([""] * len(columns), columns, np.arange(1, len(rows) + 1), notes=notes)
 
 

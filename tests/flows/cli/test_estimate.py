@@ -26,9 +26,7 @@ def test_standard_input_gives_csv_on_stdout_and_the_assumptions_on_stderr(projec
 
 
 def test_out_and_report(project):
-    done = estimate(
-        "cases.csv", "--dataset", "flu", "--region", "Up", "--out", "rt.parquet", "--report", "report"
-    )
+    done = estimate("cases.csv", "--dataset", "flu", "--region", "Up", "--out", "rt.parquet", "--report", "report")
     assert (done.exit_code, done.stdout) == (0, "")
     table = pd.read_parquet("rt.parquet")
     assert (set(table["method"]), set(table["region"])) == ({"systrom"}, {"Up"})

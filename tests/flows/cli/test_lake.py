@@ -11,18 +11,9 @@ def rtflow(*arguments):
 
 def test_datasets_lists_the_built_in_ones_and_the_users(project):
     rows = {line.split()[0]: line for line in rtflow("datasets").stdout.splitlines()}
-    assert {
-        "greece",
-        "greece-units",
-        "india",
-        "us",
-        "wuhan",
-        "us-nyt",
-        "world",
-        "germany",
-        "us-hospital",
-        "flu",
-    } < set(rows)
+    assert {"greece", "greece-units", "india", "us", "wuhan", "us-nyt", "world", "germany", "us-hospital", "flu"} < set(
+        rows
+    )
     assert "simulated" in rows["demo"]
 
 

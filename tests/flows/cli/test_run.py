@@ -19,14 +19,10 @@ def test_with_no_server_two_runs_at_once_end_quietly_and_leave_one_whole_result(
     (project / "tmp").mkdir()
     arguments = ("run", "flu", "--as-of", day(59), "--no-figures")
     with ThreadPoolExecutor(2) as pool:
-        runs = list(
-            pool.map(lambda _: rtflow(*arguments, cwd=project, env={"TMPDIR": str(project / "tmp")}), "ab")
-        )
+        runs = list(pool.map(lambda _: rtflow(*arguments, cwd=project, env={"TMPDIR": str(project / "tmp")}), "ab"))
     for done in runs:
         assert done.returncode == 0, done.stderr
-        assert all(line.startswith(("flu: ", "Warning: flu: ")) for line in done.stderr.splitlines()), (
-            done.stderr
-        )
+        assert all(line.startswith(("flu: ", "Warning: flu: ")) for line in done.stderr.splitlines()), done.stderr
         assert "declining" in done.stdout and "Not estimated (no cases): Nil" in done.stdout
     assert sum(str(result_of(project).folder) in done.stdout for done in runs) == 1
     assert verify(layout_of(project)).problems == []
@@ -43,11 +39,7 @@ def test_the_founding_datasets_publish_and_a_failure_among_them_exits_with_1(pro
 
     lake = Lake(project / "data_lake")
     standings = {name: lake.read("standings", name).set_index("region") for name in ("greece", "india", "us")}
-    assert [standings["greece"]["rt"].count(), standings["india"]["rt"].count(), len(standings["us"])] == [
-        14,
-        37,
-        56,
-    ]
+    assert [standings["greece"]["rt"].count(), standings["india"]["rt"].count(), len(standings["us"])] == [14, 37, 56]
     assert standings["india"].loc[["MH", "DL"], "reason"].isna().all()
     assert "too few cases" in standings["us"].loc["MP", "reason"]
 

@@ -57,9 +57,7 @@ def test_a_run_on_the_same_lake_shows_in_the_ui_with_all_its_tasks(served):
     project, address = served
     assert rtflow("run", "flu", "--as-of", day(40), "--no-figures", cwd=project).returncode == 0
     flow_run = result_of(project, day(40)).manifest.flow_run["id"]
-    expected = sorted(
-        ["ingest", "prepare", "pool", "standings", "publish", "artifacts", *["sweep", "estimate"] * 3]
-    )
+    expected = sorted(["ingest", "prepare", "pool", "standings", "publish", "artifacts", *["sweep", "estimate"] * 3])
 
     def completed():
         tasks = of_flow_run(f"{address}/api", "task_runs", flow_run)
@@ -79,10 +77,7 @@ def test_a_second_serve_is_refused_with_the_reason(served, tmp_path):
 def test_a_custom_run_from_the_uis_form_reaches_the_lake(served):
     project, address = served
     deployment = ask(f"{address}/api", "/deployments/name/daily/daily")["id"]
-    with (
-        chromium() as browser,
-        visit(browser, f"{address}/v2/deployments/deployment/{deployment}/run") as seen,
-    ):
+    with chromium() as browser, visit(browser, f"{address}/v2/deployments/deployment/{deployment}/run") as seen:
         page = seen.page
         page.set_default_timeout(90_000)
         page.get_by_role("tab", name="date", exact=True).click()

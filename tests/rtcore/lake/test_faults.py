@@ -21,9 +21,7 @@ OLD, NEW = {"Up", "Down", "Nil"}, {"Up", "Down", "Nil", "Late"}
 def test_a_run_killed_before_any_one_of_its_writes(tmp_path):
     (tmp_path / "project").mkdir()
     project = make_project(tmp_path / "project")
-    subprocess.run(
-        [sys.executable, "-m", "tests.support.killing", "--each", project], cwd=PROJECT, check=True
-    )
+    subprocess.run([sys.executable, "-m", "tests.support.killing", "--each", project], cwd=PROJECT, check=True)
 
     seen = []
     for killed in sorted(tmp_path.glob("killed-*"), key=lambda path: int(path.name[7:])):
@@ -66,14 +64,7 @@ assert failures > 3 and verify(layout_of(project)).problems == []
 
 
 def test_a_disk_that_fills_at_any_point(tmp_path):
-    on_a_small_disk = [
-        "unshare",
-        "-rm",
-        "sh",
-        "-c",
-        'mount -t tmpfs -o size=1m tmpfs "$0" && exec "$@"',
-        tmp_path,
-    ]
+    on_a_small_disk = ["unshare", "-rm", "sh", "-c", 'mount -t tmpfs -o size=1m tmpfs "$0" && exec "$@"', tmp_path]
     if not shutil.which("unshare") or subprocess.run([*on_a_small_disk, "true"]).returncode:
         pytest.skip("cannot mount a small disk in a namespace of our own")
     subprocess.run([*on_a_small_disk, sys.executable, "-c", FILL_THE_DISK, tmp_path], cwd=PROJECT, check=True)

@@ -32,14 +32,5 @@ def test_columns():
 
 
 def test_records_require_nothing_that_old_ones_lack():
-    assert required(Manifest) == {
-        "product",
-        "dataset",
-        "title",
-        "as_of",
-        "last_report",
-        "run_id",
-        "settings",
-        "source",
-    }
+    assert required(Manifest) == {"product", "dataset", "title", "as_of", "last_report", "run_id", "settings", "source"}
     assert required(Fetch) == {"sha256", "address", "how"}

@@ -17,9 +17,7 @@ def project(tmp_path):
 def test_superseded_runs_go_but_only_when_asked(project):
     superseded, published, other_date = write_run(project), write_run(project), write_run(project, day(50))
     layout = layout_of(project)
-    assert [(item.path, item.why) for item in prune(layout, delete=False)] == [
-        (superseded.folder, "superseded")
-    ]
+    assert [(item.path, item.why) for item in prune(layout, delete=False)] == [(superseded.folder, "superseded")]
     assert superseded.folder.exists()
     prune(layout, delete=True)
     assert layout.run_folders() == [other_date.folder, published.folder]

@@ -34,15 +34,10 @@ def test_a_run_has_the_documented_tables_and_a_full_manifest(project):
     for table, columns in CONTRACT.items():
         types = {field.name: str(field.type) for field in pq.read_schema(folder / f"{table}.parquet")}
         assert set(columns.split()) <= set(types)
-        assert (types["region"], types.get("date", types.get("start", "date32[day]"))) == (
-            "string",
-            "date32[day]",
-        )
+        assert (types["region"], types.get("date", types.get("start", "date32[day]"))) == ("string", "date32[day]")
     manifest = json.loads((folder / "manifest.json").read_text())
     assert manifest["source"]["sha256"] == sha256_of(project / "cases.csv")
-    assert manifest["files"] == {
-        path.name: sha256_of(path) for path in folder.iterdir() if path.suffix != ".json"
-    }
+    assert manifest["files"] == {path.name: sha256_of(path) for path in folder.iterdir() if path.suffix != ".json"}
     assert manifest["regions"]["Nil"] == {"cori": {"estimated": False, "reason": "no cases"}}
     assert (manifest["format_version"], manifest["settings"]["serial_interval"]) == (1, 7)
 
@@ -63,9 +58,7 @@ def test_pandas_and_duckdb_read_the_whole_history(project):
     published = project / "data_lake" / "published"
     assert pd.read_parquet(published).groupby("as_of", observed=True).size().tolist() == [3 * 41, 3 * 51]
     query = f"select dataset, as_of, max(date) from read_parquet('{published}/**/*.parquet', hive_partitioning=true)"
-    assert duckdb.sql(f"{query} group by all order by 2").fetchall() == [
-        ("flu", day(n), day(n)) for n in (40, 50)
-    ]
+    assert duckdb.sql(f"{query} group by all order by 2").fetchall() == [("flu", day(n), day(n)) for n in (40, 50)]
 
 
 @pytest.mark.parametrize(

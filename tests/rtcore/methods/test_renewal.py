@@ -30,9 +30,7 @@ def renewal(reports, covers=None, **settings):
 
 
 def outlier_days(found):
-    return {
-        finding.date.timetuple().tm_yday - 1 for finding in found.findings if finding.kind is Kind.OUTLIER
-    }
+    return {finding.date.timetuple().tm_yday - 1 for finding in found.findings if finding.kind is Kind.OUTLIER}
 
 
 @pytest.fixture(scope="module")
@@ -52,9 +50,7 @@ def test_it_recovers_rt_by_date_of_infection_and_is_deterministic(plain):
 @pytest.mark.parametrize("level", [2e3, 5e6])
 def test_steady_growth_gives_its_rt_and_doubling_time_from_the_first_day(rate, level):
     columns = renewal(np.round(level * np.exp(rate * DAY[:50]))).columns
-    assert columns["rt"] == pytest.approx(
-        1 / (GENERATION @ np.exp(-rate * np.arange(len(GENERATION)))), rel=0.03
-    )
+    assert columns["rt"] == pytest.approx(1 / (GENERATION @ np.exp(-rate * np.arange(len(GENERATION)))), rel=0.03)
     time, other = ("doubling_days", "halving_days")[:: 1 if rate > 0 else -1]
     assert columns[time][25] == pytest.approx(np.log(2) / abs(rate), rel=0.02)
     assert columns[f"fastest_{time}"][25] < columns[time][25]
@@ -79,15 +75,7 @@ def test_an_interval_that_spans_zero_growth_has_both_fastest_times():
         (np.nan_to_num(held_over(REPORTS, DAY % 7 >= 5)), 69),
         (np.nan_to_num(held_over(REPORTS, DAY % 7 != 6)), 68),
     ],
-    ids=[
-        "dump",
-        "dump on the last day",
-        "backlog",
-        "false zero",
-        "wrong day",
-        "weekend zeros",
-        "weekly zeros",
-    ],
+    ids=["dump", "dump on the last day", "backlog", "false zero", "wrong day", "weekend zeros", "weekly zeros"],
 )
 def test_a_fault_is_reported_and_does_not_bend_rt(plain, reports, day):
     found = renewal(reports)
@@ -172,9 +160,7 @@ def test_sigma_skips_the_sweep_unless_it_is_meant_for_systrom(plain):
 
 @given(
     st.lists(
-        st.one_of(st.sampled_from([0, np.nan]), st.integers(0, 30), st.integers(0, 10**7)),
-        min_size=8,
-        max_size=50,
+        st.one_of(st.sampled_from([0, np.nan]), st.integers(0, 30), st.integers(0, 10**7)), min_size=8, max_size=50
     ),
     st.sampled_from([None, "6,3", {"pmf": (0, 0, 0, 1)}]),
     st.sampled_from(["4.7,2.9", {"pmf": (0, 1)}, {"pmf": (0, 0, 0, 0.5, 0.5)}]),
@@ -193,13 +179,8 @@ def test_any_reports_give_nested_intervals_or_a_reason(reports, delay, generatio
 def test_its_error_on_the_seir_epidemic_of_gostic_et_al(data):
     folder = data / "reference" / "gostic"
     table = pd.read_csv(folder / "seir.csv")
-    found = renewal(
-        table["obs_incidence"], delay=None, generation=str(folder / "generation_interval_cdc.csv")
-    )
-    assert (
-        np.abs(found.columns["rt"] - table["true_rt"])[table["time"].between(30, 250)].to_numpy().mean()
-        <= 0.055
-    )
+    found = renewal(table["obs_incidence"], delay=None, generation=str(folder / "generation_interval_cdc.csv"))
+    assert np.abs(found.columns["rt"] - table["true_rt"])[table["time"].between(30, 250)].to_numpy().mean() <= 0.055
 
 
 def test_its_error_on_pyrenews_simulated_visits(data):

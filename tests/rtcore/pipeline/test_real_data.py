@@ -42,35 +42,23 @@ def test_maharashtras_correction_leaves_no_run_of_zeros(data):
 
 def test_us_totals_and_weekends(data):
     cases = repaired(data, "us")
-    assert [cases[state].sum() for state in ("NY", "CA", "MI", "LA")] == [
-        2_091_043,
-        3_694_498,
-        891_933,
-        401_672,
-    ]
+    assert [cases[state].sum() for state in ("NY", "CA", "MI", "LA")] == [2_091_043, 3_694_498, 891_933, 401_672]
     assert (cases["LA"]["2020-07-01":"2021-06-01"] > 0).all()
 
 
 def test_germanys_incomplete_days_do_not_read_as_a_collapse(data):
-    counts, dataset = read(
-        data, "germany", "samples/rki_vintages/rki_2022-10-17.csv", methods=["renewal", "cori"]
-    )
+    counts, dataset = read(data, "germany", "samples/rki_vintages/rki_2022-10-17.csv", methods=["renewal", "cori"])
     assert compute(counts, dataset).tables["standings"]["rt"].between(0.75, 1.25).all()
 
 
 def test_wuhans_new_case_definition_is_a_dump_not_growth(data):
     tables = compute(*read(data, "wuhan")).tables
     assert dt.date(2020, 2, 13) in tables["quality"].query("kind == 'backlog'")["date"].dt.date.tolist()
-    assert (
-        tables["estimates"].query("method == 'renewal' and '2020-02-10' <= date <= '2020-02-16'")["rt"].max()
-        < 1
-    )
+    assert tables["estimates"].query("method == 'renewal' and '2020-02-10' <= date <= '2020-02-16'")["rt"].max() < 1
 
 
 def india_as_reported(data, **changes):
-    counts, dataset = read(
-        data, "india", "samples/india_confirmed.csv", methods=["systrom"], clean=False, **changes
-    )
+    counts, dataset = read(data, "india", "samples/india_confirmed.csv", methods=["systrom"], clean=False, **changes)
     return compute(counts, dataset).tables
 
 

@@ -188,12 +188,7 @@ def test_with_repairs_off_counts_are_as_reported():
 
 
 reports = st.one_of(
-    st.integers(0, 3),
-    st.integers(80, 120),
-    st.just(0),
-    st.just(GAP),
-    st.integers(-300, 5000),
-    st.integers(0, 10**7),
+    st.integers(0, 3), st.integers(80, 120), st.just(0), st.just(GAP), st.integers(-300, 5000), st.integers(0, 10**7)
 )
 
 

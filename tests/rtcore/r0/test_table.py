@@ -28,9 +28,7 @@ def test_a_row_at_time_zero_is_the_start(tmp_path):
 
 
 def test_scenarios_keep_their_order_and_can_be_chosen(tmp_path):
-    text = f"scenario,{HEADER}" + "".join(
-        f"{name},{row}\n" for row in ROWS.split() for name in ("west", "east")
-    )
+    text = f"scenario,{HEADER}" + "".join(f"{name},{row}\n" for row in ROWS.split() for name in ("west", "east"))
     assert [each.name for each in read(tmp_path, text)] == ["west", "east"]
     assert [each.name for each in read(tmp_path, text, ["east"])] == ["east"]
     with pytest.raises(InputError, match="Did you mean 'east'"):
@@ -60,10 +58,7 @@ def test_a_bad_row_is_pointed_to(tmp_path, row, message):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [
-        (HEADER + "1,0.1,0.1\n2,0.2,0.2\n", "too few rows: 2"),
-        ("time,cases,removed\n" + ROWS, "lacks 'infected'"),
-    ],
+    [(HEADER + "1,0.1,0.1\n2,0.2,0.2\n", "too few rows: 2"), ("time,cases,removed\n" + ROWS, "lacks 'infected'")],
 )
 def test_a_bad_table_is_explained(tmp_path, text, message):
     with pytest.raises(InputError, match=message):

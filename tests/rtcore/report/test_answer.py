@@ -17,8 +17,7 @@ from tests.support.results import made_up_result
         ({"A": 1.0, "B": 1.0}, "Cases are not clearly growing or declining in any of 2 regions."),
         (
             {"A": 1.0, "B": 0.7},
-            "Cases are declining or likely declining in 1 of 2 regions, "
-            "and growing or likely growing in none.",
+            "Cases are declining or likely declining in 1 of 2 regions, and growing or likely growing in none.",
         ),
         ({"all": 0.95}, "Cases are likely declining."),
         ({"A": None, "B": None}, "No trend can be estimated from the latest data."),

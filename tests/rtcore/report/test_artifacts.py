@@ -43,8 +43,6 @@ def test_the_overview_is_embedded_at_a_modest_size(tmp_path):
     (tmp_path / "figures").mkdir()
     noise = np.random.default_rng(0).integers(0, 256, (700, 700), dtype=np.uint8)
     Image.fromarray(noise).save(tmp_path / "figures" / "overview.png")
-    content = base64.b64decode(
-        re.search(r"data:image/png;base64,([^)]+)", summary_markdown(result, tmp_path))[1]
-    )
+    content = base64.b64decode(re.search(r"data:image/png;base64,([^)]+)", summary_markdown(result, tmp_path))[1])
     assert len(content) < 250_000 < (tmp_path / "figures" / "overview.png").stat().st_size
     assert Image.open(io.BytesIO(content)).width >= 420

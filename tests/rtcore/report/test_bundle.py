@@ -37,16 +37,7 @@ def written(tmp_path_factory):
 
 def test_the_report_links_every_file_and_no_other(written):
     _, folder = written
-    names = [
-        "overview",
-        "highlighted",
-        "standings",
-        "periods",
-        "sweep",
-        "rt-A",
-        "rt-B",
-        "posteriors-A",
-    ]
+    names = ["overview", "highlighted", "standings", "periods", "sweep", "rt-A", "rt-B", "posteriors-A"]
     expected = {"bundle.zip", "estimates.parquet", *(f"figures/{name}.png" for name in names)}
     assert linked_files(folder) == expected == files_in(folder) - {"report.html"}
 
@@ -84,9 +75,7 @@ def test_awkward_names_get_a_figure_each_inside_the_folder(tmp_path, caplog):
     assert all(name.startswith("a/b/") for name in files_in(tmp_path))
     assert len({path.name.lower() for path in folder.glob("figures/rt-*.png")}) == len(AWKWARD_NAMES)
     assert linked_files(folder) == files_in(folder) - {"report.html"}
-    assert not [
-        record for record in caplog.records if record.levelname == "WARNING" and "findfont" in record.msg
-    ]
+    assert not [record for record in caplog.records if record.levelname == "WARNING" and "findfont" in record.msg]
 
 
 def test_threads_draw_the_same_figures_and_leave_matplotlib_as_it_was(written, tmp_path):
@@ -105,9 +94,7 @@ def test_threads_draw_the_same_figures_and_leave_matplotlib_as_it_was(written, t
 
 def test_thousands_of_regions_and_repairs_make_a_light_page(tmp_path):
     result = made_up_result({f"R{n}": 0.5 + n / 3000 for n in range(3000)})
-    result.tables["quality"] = table(
-        "quality", result.tables["cases"].assign(kind="gap", detail="no report " * 8)
-    )
+    result.tables["quality"] = table("quality", result.tables["cases"].assign(kind="gap", detail="no report " * 8))
     write_report(result, tmp_path, figures=False)
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert len(page) < 2_200_000

@@ -30,9 +30,7 @@ def test_a_flood_of_one_kind_hides_no_other():
     assert [entry.detail for entry in errors.newest] == ["old"]
     assert (flood.count, len(flood.newest)) == (500, MOST_OF_A_KIND)
     assert (flood.newest[0].name, flood.newest[0].date) == ("Alpha", dt.date(2021, 8, 16))
-    assert {
-        region: (group.count, group.newest[0].detail) for region, group in findings.by_region().items()
-    } == {
+    assert {region: (group.count, group.newest[0].detail) for region, group in findings.by_region().items()} == {
         "A": (500, "gap 16 Aug"),
         "B": (1, "old"),
     }

@@ -6,9 +6,7 @@ from rtcore.report.index import IndexEntry, render_index
 
 
 def test_each_dataset_is_linked_by_its_title():
-    entry = IndexEntry(
-        "<b>Greece</b>", "Rt", dt.date(2023, 1, 5), dt.date(2022, 12, 20), "runs/a/report.html"
-    )
+    entry = IndexEntry("<b>Greece</b>", "Rt", dt.date(2023, 1, 5), dt.date(2022, 12, 20), "runs/a/report.html")
     page = html.fromstring(render_index([entry]))
     assert [(link.text, link.get("href")) for link in page.iter("a")] == [(entry.title, entry.href)]
     cells = [cell.text_content().strip() for cell in page.xpath("//tbody/tr/*")]

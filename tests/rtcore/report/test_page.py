@@ -139,9 +139,7 @@ def test_svg_figures_look_like_the_png_ones(browser, tmp_path):
 
 
 def test_the_index_fits_a_phone(browser, tmp_path):
-    entry = IndexEntry(
-        "Demo outbreak (simulated)", "Rt", dt.date(2021, 12, 21), dt.date(2021, 11, 30), "a.html"
-    )
+    entry = IndexEntry("Demo outbreak (simulated)", "Rt", dt.date(2021, 12, 21), dt.date(2021, 11, 30), "a.html")
     (tmp_path / "index.html").write_text(render_index([entry]), encoding="utf-8")
     with visit(browser, (tmp_path / "index.html").as_uri(), PHONE) as seen:
         assert seen.page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]

@@ -24,9 +24,7 @@ def test_markdown_shows_any_text_as_it_is(text):
     assert "".join(part.content for part in parts) == one_line(text)
 
 
-@pytest.mark.parametrize(
-    "name", ["Trinidad & Tobago", "north_east", "Congo (Kinshasa)", "St. Kitts", "Αττική"]
-)
+@pytest.mark.parametrize("name", ["Trinidad & Tobago", "north_east", "Congo (Kinshasa)", "St. Kitts", "Αττική"])
 def test_markdown_leaves_ordinary_names_alone(name):
     assert markdown_text(name) == name
 
@@ -37,18 +35,14 @@ def test_markdown_breaks_bare_links():
 
 @given(
     st.sets(
-        st.text("aZ9_-. /\\\x00éΩ武", max_size=300)
-        | st.text("aA./", max_size=2)
-        | st.sampled_from(AWKWARD_NAMES),
+        st.text("aZ9_-. /\\\x00éΩ武", max_size=300) | st.text("aA./", max_size=2) | st.sampled_from(AWKWARD_NAMES),
         max_size=20,
     )
 )
 def test_file_stems_are_plain_and_distinct_whatever_the_case(ids):
     stems = file_stems(ids)
     assert len({stem.lower() for stem in stems.values()}) == len(ids)
-    assert all(
-        re.fullmatch(r"[A-Za-z0-9][\w-]{0,39}(\.[0-9a-f]{10})?", stem, re.ASCII) for stem in stems.values()
-    )
+    assert all(re.fullmatch(r"[A-Za-z0-9][\w-]{0,39}(\.[0-9a-f]{10})?", stem, re.ASCII) for stem in stems.values())
 
 
 def test_plain_ids_are_their_own_stems():

@@ -51,10 +51,7 @@ def test_freshness_counts_the_days_since_the_last_report():
 @pytest.mark.parametrize(
     ("settings", "expected"),
     [
-        (
-            {"methods": ("systrom", "renewal"), "delay": "8,4"},
-            "on average 8 days earlier, while systrom follows",
-        ),
+        ({"methods": ("systrom", "renewal"), "delay": "8,4"}, "on average 8 days earlier, while systrom follows"),
         ({"methods": ("renewal", "cori")}, "No delay from infection to report was given"),
         ({"methods": ("systrom", "window"), "window_days": 5}, "window weighs the last 5 days equally"),
     ],

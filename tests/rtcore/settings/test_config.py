@@ -15,16 +15,10 @@ def load(tmp_path):
 
 def test_a_users_file_adds_datasets_and_overrides_key_by_key(load, tmp_path):
     (tmp_path / "delay.csv").write_text("lag,p\n0,0.25\n2,0.75\n")
-    config = load(
-        '[datasets.india]\nserial_interval = 5\n[datasets.flu]\nsource = "flu.csv"\ndelay = "delay.csv"'
-    )
+    config = load('[datasets.india]\nserial_interval = 5\n[datasets.flu]\nsource = "flu.csv"\ndelay = "delay.csv"')
     india, flu = config.dataset("india"), config.dataset("flu")
     assert (india.serial_interval, india.parser) == (5, "india")
-    assert (flu.source, flu.methods, flu.delay.pmf) == (
-        str(tmp_path / "flu.csv"),
-        ("renewal",),
-        (0.25, 0, 0.75),
-    )
+    assert (flu.source, flu.methods, flu.delay.pmf) == (str(tmp_path / "flu.csv"), ("renewal",), (0.25, 0, 0.75))
 
 
 def test_options_beat_the_environment_which_beats_the_file(load, tmp_path, monkeypatch):

@@ -39,9 +39,7 @@ def test_a_blank_is_no_report_for_a_unit():
 @pytest.mark.parametrize("days", [1, 2])
 def test_later_columns_change_no_earlier_count(days):
     whole = cells(read(file(), "greece"))
-    assert cells(read(file(days=days), "greece")) == {
-        k: n for k, n in whole.items() if k[1] <= f"2020-03-0{days}"
-    }
+    assert cells(read(file(days=days), "greece")) == {k: n for k, n in whole.items() if k[1] <= f"2020-03-0{days}"}
 
 
 def test_a_missing_or_new_row_is_refused():

@@ -24,9 +24,7 @@ CONFIRMED_ONLY = "\n".join([f"date,{CODES},", row("14-Mar-20", 5) + ",", row("15
 @pytest.mark.parametrize("text", [BY_STATUS, CONFIRMED_ONLY])
 def test_both_layouts(text):
     counts = read(text, "india")
-    assert cells(counts) == {
-        (code, day): n for code in NAMES for day, n in (("2020-03-14", 5), ("2020-03-15", -2))
-    }
+    assert cells(counts) == {(code, day): n for code in NAMES for day, n in (("2020-03-14", 5), ("2020-03-15", -2))}
     assert counts.regions["TT"].is_total
     assert counts.regions["MH"].name == "Maharashtra"
 

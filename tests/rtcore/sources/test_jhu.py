@@ -20,10 +20,7 @@ COUNTIES = """UID,FIPS,Admin2,Province_State,Combined_Key,3/1/20
 def test_provinces_sum_to_countries_and_ships_are_left_out():
     counts = read(COUNTRIES, "world")
     assert list(cells(counts).values()) == [11, 31, 5, 6]
-    assert list(counts.regions.values()) == [
-        Region("Canada", "Canada"),
-        Region("Korea, South", "South Korea"),
-    ]
+    assert list(counts.regions.values()) == [Region("Canada", "Canada"), Region("Korea, South", "South Korea")]
 
 
 def test_a_repeated_row_is_not_counted_twice():
@@ -36,11 +33,7 @@ def test_a_file_that_stops_inside_a_name_is_refused():
 
 def test_counties():
     counts = read(COUNTIES, "world")
-    assert {region: n for (region, _), n in cells(counts).items()} == {
-        "01001": 3,
-        "Kansas City, Missouri": 4,
-        "66": 5,
-    }
+    assert {region: n for (region, _), n in cells(counts).items()} == {"01001": 3, "Kansas City, Missouri": 4, "66": 5}
     assert counts.regions["01001"].name == "Autauga, Alabama"
 
 

@@ -18,11 +18,7 @@ def test_an_unknown_parser_gets_a_suggestion():
 @pytest.mark.parametrize("name", DATASETS)
 @pytest.mark.parametrize(
     ("content", "cause"),
-    [
-        ("", "empty"),
-        ("<html><title>Down</title></html>", "error page"),
-        ("when,what\n2021-03-14,1\n", "layout"),
-    ],
+    [("", "empty"), ("<html><title>Down</title></html>", "error page"), ("when,what\n2021-03-14,1\n", "layout")],
 )
 def test_other_things_than_the_source_are_refused(name, content, cause):
     assert cause in refusal(content, name)

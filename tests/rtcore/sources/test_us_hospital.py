@@ -13,9 +13,7 @@ def test_only_admissions_are_read_and_each_edition_is_kept():
     ]
     frame = pd.DataFrame(rows, columns=["target_end_date", "observation", "location", "as_of", "target"])
     counts = read(frame.to_parquet(), "us-hospital")
-    assert [cells(counts.as_of(dt.date(2026, 7, day))) for day in (7, 8)] == [
-        {("06", "2026-06-27"): n} for n in (5, 7)
-    ]
+    assert [cells(counts.as_of(dt.date(2026, 7, day))) for day in (7, 8)] == [{("06", "2026-06-27"): n} for n in (5, 7)]
     assert (counts.period_days, counts.regions["06"].name) == (7, "California")
 
 

@@ -34,9 +34,7 @@ DEATHS = table({"14-Mar-20": {"NY": "2"}}, "Deaths")
 @pytest.mark.parametrize("page", [CASES + DEATHS, f"<table><tr><td>Notice</td></tr></table>{DEATHS}{CASES}"])
 def test_the_table_of_cases_is_found_wherever_it_is(page):
     found = cells(read(page, "us"))
-    by_region = {
-        code: [found.get((code, f"2020-03-{day}")) for day in (14, 15, 16, 17)] for code in [*CODES, "US"]
-    }
+    by_region = {code: [found.get((code, f"2020-03-{day}")) for day in (14, 15, 16, 17)] for code in [*CODES, "US"]}
     assert by_region["NY"] == [1200, None, 900, None]
     assert by_region["VT"] == [1, 0, 0, None]
     assert by_region["US"] == [1201, -3, 900, None]
@@ -44,9 +42,7 @@ def test_the_table_of_cases_is_found_wherever_it_is(page):
 
 def test_later_rows_change_no_earlier_count():
     earlier = table(dict(list(DAYS.items())[:2]), "Confirmed")
-    assert cells(read(earlier, "us")) == {
-        k: n for k, n in cells(read(CASES, "us")).items() if k[1] < "2020-03-16"
-    }
+    assert cells(read(earlier, "us")) == {k: n for k, n in cells(read(CASES, "us")).items() if k[1] < "2020-03-16"}
 
 
 @pytest.mark.parametrize(

@@ -43,9 +43,7 @@ def test_many_rough_counts_match_the_oracle(counts, sigma, serial_interval):
 @pytest.mark.parametrize(
     ("counts", "sigma", "serial_interval"),
     [
-        pytest.param(
-            [200] * 10 + [900, 4000, 4000], 0.05, 7, id="a surge drags earlier days into their tails"
-        ),
+        pytest.param([200] * 10 + [900, 4000, 4000], 0.05, 7, id="a surge drags earlier days into their tails"),
         pytest.param([3e6, 3e6, 3e6, 9e6, 3e6, 3e6], 0.05, 7, id="a spike in the millions"),
         pytest.param([71, 2, 202, 13, 23, 6], 0.1, 3.96, id="steep prior and likelihood that cancel"),
         pytest.param([5, 5, 5, 300, 0, 0, 0, 2, 2], 0.4, 7, id="pinned to each edge of the grid"),
@@ -79,9 +77,7 @@ def test_the_notebooks_estimates(data):
         summarise(systrom.posteriors(Steps([counts.to_numpy(float)], [0]), Model(), 0.05))
         for _, counts in expected.groupby("region", sort=False)["smoothed"]
     ]
-    errors = (
-        (pd.DataFrame(np.vstack(summaries), columns=COLUMNS)[columns] - expected[columns]).abs().to_numpy()
-    )
+    errors = (pd.DataFrame(np.vstack(summaries), columns=COLUMNS)[columns] - expected[columns]).abs().to_numpy()
     assert errors.shape == (11_616, 5)
     assert errors.max() < 0.0101
     assert (errors > 1e-9).mean() <= 0.001

@@ -18,9 +18,7 @@ def daily(counts):
 
 def test_the_shared_tail_gives_the_answer_of_the_whole_pmfs(monkeypatch):
     rt = 1 + 0.3 * np.sin(np.arange(120) / 12)
-    reports = daily(
-        simulate(rt, Transmission(GENERATION, 300), Reporting(DELAY), np.random.default_rng(0)).reports
-    )
+    reports = daily(simulate(rt, Transmission(GENERATION, 300), Reporting(DELAY), np.random.default_rng(0)).reports)
     short = kernels.Kernels.of(GENERATION, DELAY)
     monkeypatch.setattr(kernels, "_TOLERANCE", 1e-6)
     whole = kernels.Kernels.of(GENERATION, DELAY)
@@ -31,9 +29,7 @@ def test_the_shared_tail_gives_the_answer_of_the_whole_pmfs(monkeypatch):
 
 
 def test_weekday_effects_follow_a_pattern_that_changes():
-    truth = np.append(
-        np.tile([1.4, 1.2, 1.1, 1.1, 1, 0.7, 0.5], 40), np.tile([0.4, 1.5, 1.3, 1.1, 1, 1, 0.7], 40)
-    )
+    truth = np.append(np.tile([1.4, 1.2, 1.1, 1.1, 1, 0.7, 0.5], 40), np.tile([0.4, 1.5, 1.3, 1.1, 1, 1, 0.7], 40))
     reports = daily(np.random.default_rng(0).poisson(1000 * truth))
     past, future = weekday_effects(reports, daily(np.zeros(7)).moved(len(truth)))
     assert past[:200] == pytest.approx(truth[:200], rel=0.1)

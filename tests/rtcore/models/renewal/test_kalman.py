@@ -29,13 +29,9 @@ def test_it_equals_dense_gaussian_conditioning():
 
     found = system.smooth(variances_of=[0, 1, 2])
     close = pytest.approx
-    assert found.log_likelihood == close(
-        multivariate_normal(mean[rows], spread).logpdf(system.observed[seen])
-    )
+    assert found.log_likelihood == close(multivariate_normal(mean[rows], spread).logpdf(system.observed[seen]))
     assert found.mean.ravel() == close(mean + covariance[:, rows] @ surprise)
-    assert found.variance.ravel() == close(
-        np.diag(covariance - covariance[:, rows] @ precision @ covariance[rows])
-    )
+    assert found.variance.ravel() == close(np.diag(covariance - covariance[:, rows] @ precision @ covariance[rows]))
     assert found.score[:3].ravel() == close(surprise @ response[rows])
     assert found.information[:3].ravel() == close(np.diag(response[rows].T @ precision @ response[rows]))
     assert found.score[3, seen] == close(surprise)

@@ -4,12 +4,7 @@ from scipy.integrate import solve_ivp
 
 from rtcore.models.sir.curves import Start, final_size, peak_share, shares
 
-CASES = [
-    (4.0, 1.0, Start()),
-    (1.05, 2.0, Start()),
-    (2.5, 0.5, Start(1e-6, 1e-7)),
-    (15.0, 0.1, Start(0.2, 0.3)),
-]
+CASES = [(4.0, 1.0, Start()), (1.05, 2.0, Start()), (2.5, 0.5, Start(1e-6, 1e-7)), (15.0, 0.1, Start(0.2, 0.3))]
 
 
 @pytest.mark.parametrize(("r0", "gamma", "start"), CASES)

@@ -16,9 +16,7 @@ from tests.support.sheets import colour_near, pixels, text_of
 
 
 def test_standings_are_sorted_both_ways_and_coloured_by_group():
-    result = made_up_result(
-        {"Wide": 0.9, "High": 1.2, "Low": 0.7, "Empty": None}, groups={"Closed": ("Low",)}
-    )
+    result = made_up_result({"Wide": 0.9, "High": 1.2, "Low": 0.7, "Empty": None}, groups={"Closed": ("Low",)})
     result.tables["standings"].loc[0, ["high_90", "control"]] = [1.5, "uncertain"]
     sheet = standings_figure(View(result))
     order = [label.text for label in sheet.lettering.labels if label.text in ("Wide", "High", "Low")]
@@ -41,9 +39,7 @@ def test_the_overview_keeps_the_fastest_growth_in_sight():
 def test_the_sweep_sums_only_the_pooled_regions():
     result = add_everything(made_up_result({"A": 1.0}))
     rows = result.tables["sigma_sweep"]
-    result.tables["sigma_sweep"] = pd.concat(
-        [rows, rows.assign(region="B"), rows.assign(region="T", pooled=False)]
-    )
+    result.tables["sigma_sweep"] = pd.concat([rows, rows.assign(region="B"), rows.assign(region="T", pooled=False)])
     sheet = sweep_figure(View(result))
     assert "2 regions; sigma 0.25 was chosen" in text_of(sheet)
     assert colour_near(sheet, pixels(sheet), sheet.panels[0], 0.25, -1800, style.ABOVE)

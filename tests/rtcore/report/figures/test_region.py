@@ -40,12 +40,7 @@ def test_a_gap_stays_a_gap():
     result = level_result()
     result.tables["estimates"].loc[10:19, ["rt", "low_50", "high_50", "low_90", "high_90"]] = np.nan
     _, shows = figure_of(result)
-    assert [shows(1, days_ago, 1.35, style.BAND_50) for days_ago in (30, 29, 20, 19)] == [
-        True,
-        False,
-        False,
-        True,
-    ]
+    assert [shows(1, days_ago, 1.35, style.BAND_50) for days_ago in (30, 29, 20, 19)] == [True, False, False, True]
 
 
 def test_only_the_changing_days_are_shaded():

@@ -8,9 +8,7 @@ from rtcore.report.figures.ticks import count_ticks, date_ticks, number_ticks
 from rtcore.report.rows import date_of, day_number
 
 
-@given(
-    st.integers(-20_000, 25_000), st.integers(6, 150) | st.integers(6, 20_000), st.sampled_from([5.9, 8.9])
-)
+@given(st.integers(-20_000, 25_000), st.integers(6, 150) | st.integers(6, 20_000), st.sampled_from([5.9, 8.9]))
 def test_dates_are_spaced_out_and_name_their_year(first, days, inches):
     ticks = date_ticks((first, first + days), inches)
     assert len(ticks) >= 2

@@ -73,9 +73,7 @@ SAVED = {
     "parquet zone": FRAME.assign(date=FRAME["date"].dt.tz_localize("Asia/Tokyo")).to_parquet(),
     "gzip parquet": gzip.compress(FRAME.to_parquet()),
     "xlsx": workbook(data=ROWS),
-    "xlsx with a cover": workbook(
-        about=[["Made in 2021"]], data=[["Cases"], [], *([None, *r] for r in ROWS)]
-    ),
+    "xlsx with a cover": workbook(about=[["Made in 2021"]], data=[["Cases"], [], *([None, *r] for r in ROWS)]),
     "json": TEXT_FRAME.to_json(orient="records", indent=2),
     "json lines": TEXT_FRAME.to_json(orient="records", lines=True),
     "json lines, old mac": TEXT_FRAME.to_json(orient="records", lines=True).replace("\n", "\r"),
@@ -83,9 +81,7 @@ SAVED = {
     "json split": TEXT_FRAME.to_json(orient="split"),
     "json lists": json.dumps(TEXT_FRAME.to_dict("list")),
     "json by date": TEXT_FRAME.set_index("date")["cases"].to_json(),
-    "json wrapped": json.dumps(
-        {"n": 7, "features": [{"attributes": r} for r in TEXT_FRAME.to_dict("records")]}
-    ),
+    "json wrapped": json.dumps({"n": 7, "features": [{"attributes": r} for r in TEXT_FRAME.to_dict("records")]}),
 }
 
 
@@ -153,12 +149,9 @@ REFUSED = {
     "row 4 has 3 cells": series().replace("1530", "1,530"),
     "row 4 has 4 cells": series(header="date,cases,note", row="{date},{count:,},"),
     "row 4 has 2 cells": series(header="date,A,B", row="{date},{count},").replace("1530,", "5"),
-    "row 4 opens a quotation": series(header="date,cases,note", row="{date},{count},x").replace(
-        "30,x", '30,"x'
-    ),
+    "row 4 opens a quotation": series(header="date,cases,note", row="{date},{count},x").replace("30,x", '30,"x'),
     "line 4 holds a NUL": series().replace("1530", "15\x0030"),
-    "line 9 is not valid utf-8": series(header="date,cases,region", row="{date},{count},Ä").encode()
-    + b"\xe4,",
+    "line 9 is not valid utf-8": series(header="date,cases,region", row="{date},{count},Ä").encode() + b"\xe4,",
     "row 4, column 'cases': '#REF!'": workbook(data=[*ROWS[:3], [day(2), "#REF!"], *ROWS[4:]]),
 }
 

@@ -35,9 +35,7 @@ SHAPES = {
     "wide by region": WIDE.to_csv(),
     "wide by region with extras": WIDE.assign(Total=WIDE.sum(axis=1), weekday=WIDE.index.day_name()).to_csv(),
     "wide by date": WIDE.T.to_csv(),
-    "wide by date with extras": "Cases to 2021-03-20\n"
-    + WIDE.T.assign(Total=1).to_csv()
-    + "Total,15\nSource: a lab\n",
+    "wide by date with extras": "Cases to 2021-03-20\n" + WIDE.T.assign(Total=1).to_csv() + "Total,15\nSource: a lab\n",
     "wide by serial date": WIDE.set_axis(range(44269, 44276)).T.to_csv(),
 }
 
@@ -110,10 +108,7 @@ def test_regions_in_the_header_are_not_taken_for_other_things(names):
 
 def test_sub_regions_join_their_region_in_one_id():
     counts = read(long(county="Lake").replace("region", "state"))
-    assert list(counts.regions.values()) == [
-        Region("North/Lake", "Lake, North"),
-        Region("South/Lake", "Lake, South"),
-    ]
+    assert list(counts.regions.values()) == [Region("North/Lake", "Lake, North"), Region("South/Lake", "Lake, South")]
 
 
 def test_names_come_from_their_column():

@@ -15,15 +15,7 @@ from rtcore.errors import InputError
 from tests.support.source_files import cells, read
 
 REGIONS = ["North", "01", "NA", "Zürich", "São Tomé", "Korea, South", "O'Hara", "7", 'The "Bay"']
-DATE_PATTERNS = [
-    "%Y-%m-%d",
-    "%d/%m/%Y",
-    "%m/%d/%y",
-    "%d.%m.%Y",
-    "%d-%b-%y",
-    "%B %d, %Y",
-    "%Y-%m-%dT18:30:00Z",
-]
+DATE_PATTERNS = ["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%y", "%d.%m.%Y", "%d-%b-%y", "%B %d, %Y", "%Y-%m-%dT18:30:00Z"]
 
 
 @st.composite
