@@ -84,9 +84,8 @@ def _explain(result: "Result", repairs_listed: bool) -> None:
     for kind, rows in quality.groupby("kind", sort=False):
         first = rows.iloc[0]
         more = f" ({len(rows) - 1:,} more like it)" if len(rows) > 1 else ""
-        tell(
-            f"{str(kind).replace('_', ' ').capitalize()}: {first['region']}, {first['date']:%F}. {first['detail']}{more}"
-        )
+        label = str(kind).replace("_", " ").capitalize()
+        tell(f"{label}: {first['region']}, {first['date']:%F}. {first['detail']}{more}")
     if quality["kind"].duplicated().any() and not repairs_listed:
         tell("--report DIR lists every repair.")
     standings = result.tables["standings"]

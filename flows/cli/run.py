@@ -23,7 +23,6 @@ def run(datasets: tuple[str, ...], as_of: dt.date | None, no_figures: bool, **op
 
     With no DATASET, runs greece, india and us. `rtflow datasets` lists them all.
     """
-    from flows.cli.summary import show_outcome
     from flows.request import check_not_future, make_request
 
     check_not_future(as_of, "--as-of")
@@ -31,6 +30,8 @@ def run(datasets: tuple[str, ...], as_of: dt.date | None, no_figures: bool, **op
     names = [dataset.name for dataset in request.datasets]
 
     def summarise(outcomes: list[Outcome]) -> None:
+        from flows.cli.summary import show_outcome
+
         for outcome in outcomes:
             if outcome.folder:
                 show_outcome(outcome, request.lake)

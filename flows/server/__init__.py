@@ -6,7 +6,8 @@ from contextlib import ExitStack, contextmanager
 from importlib import import_module
 from pathlib import Path
 
-from flows.server.local import LocalServer, served_api, temporary_server
+from flows.server.local import served_api, temporary_server
+from flows.server.process import importing_quickly
 from rtcore.errors import RtflowError
 
 _DRAIN_SECONDS = 30
@@ -20,17 +21,21 @@ def prefect_server(lake: Path, flow_module: str) -> Iterator[None]:
     """
     # The run's log goes to the UI. The terminal gets rtflow's own progress lines.
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
-    from prefect.settings import get_current_settings
-
+    served = served_api(lake)
     with ExitStack() as stack:
-        api = get_current_settings().api.url or served_api(lake)
-        own: LocalServer | None = None
-        if api is None:
-            own = stack.enter_context(temporary_server())
-            api = own.api
-        import_module(flow_module)
-        if own:
+        # Started before we know that it is needed: only Prefect can read its profiles, and it is slow to import.
+        own = None if served or os.environ.get("PREFECT_API_URL") else stack.enter_context(temporary_server())
+        with importing_quickly():
+            from prefect.settings import get_current_settings
+
+            import_module(flow_module)
+        api = get_current_settings().api.url or served
+        if api:
+            stack.close()
+        else:
+            assert own is not None
             own.wait_until_ready()
+            api = own.api
         stack.enter_context(talking_to(api))
         _check_health(api)
         yield

@@ -30,6 +30,7 @@ class LocalServer:
                 "PREFECT_SERVER_DATABASE_CONNECTION_URL": f"sqlite+aiosqlite:///{home / _DATABASE}",
                 "PREFECT_SERVER_DATABASE_MIGRATE_ON_START": str(self._migrates),
                 "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
+                "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
             }
         else:
             # The default is inside Prefect's package, which may be read-only.

@@ -4,15 +4,29 @@ It writes its port, and then `ready`, to standard output. It ends when its stand
 even if its parent is killed outright.
 """
 
+import gc
 import os
 import shutil
 import socket
 import sys
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 READY = "ready"
 _GRACE_SECONDS = 10
+
+
+@contextmanager
+def importing_quickly() -> Iterator[None]:
+    """Prefect's imports make many objects that never die. Do not have the collector search them."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def main(port: int, temporary: bool) -> None:
@@ -31,15 +45,17 @@ def main(port: int, temporary: bool) -> None:
     running: list[Any] = []
     threading.Thread(target=_follow_parent, args=(running, temporary), daemon=True).start()
 
-    import uvicorn
-    from prefect.server.api.server import create_app
+    with importing_quickly():
+        import uvicorn
+        from prefect.server.api.server import create_app
+
+        app = create_app(ephemeral=temporary, final=True)
 
     class Server(uvicorn.Server):
         async def startup(self, sockets: list[socket.socket] | None = None) -> None:
             await super().startup(sockets)
             print(READY if self.started else "", file=to_parent, flush=True)
 
-    app = create_app(ephemeral=temporary, final=True)
     running.append(Server(uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=2)))
     running[0].run([listener])
     os._exit(0)

@@ -17,7 +17,9 @@ CONTRACT = {
     "cases": "region region_name date reported cases smoothed",
     "quality": "region date kind detail",
     "sigma_sweep": "method region sigma log_likelihood chosen",
-    "estimates": "run_id method region region_name date cases rt low_50 high_50 low_90 high_90 low_95 high_95 p_growing status",
+    "estimates": (
+        "run_id method region region_name date cases rt low_50 high_50 low_90 high_90 low_95 high_95 p_growing status"
+    ),
     "standings": "method region date rt low_90 high_90 control trend reason",
     "periods": "method region period start end rt low_90 high_90",
     "forecasts": "method region date quantile cases",
