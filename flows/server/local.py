@@ -105,7 +105,7 @@ def lake_server(lake: Path, port: int) -> Iterator[LocalServer]:
     try:
         held = _serving_lock(home).acquire(timeout=1)
     except Timeout:
-        raise RtflowError(f"`rtflow serve` is already running on {lake}, at {served_api(lake)}.") from None
+        raise already_serving(lake, served_api(lake)) from None
     with held:
         (home / "api").unlink(missing_ok=True)
         server = LocalServer(home, port, temporary=False)
@@ -116,6 +116,11 @@ def lake_server(lake: Path, port: int) -> Iterator[LocalServer]:
         finally:
             (home / "api").unlink(missing_ok=True)
             server.stop()
+
+
+def already_serving(lake: Path, api: str | None) -> RtflowError:
+    state = f"running, at {api.removesuffix('/api')}" if api else "starting"
+    return RtflowError(f"`rtflow serve` on {lake} is already {state}.")
 
 
 def served_api(lake: Path) -> str | None:

@@ -10,7 +10,8 @@ from pathlib import Path
 import psutil
 
 from flows.server import talking_to
-from flows.server.local import lake_server
+from flows.server.local import already_serving, lake_server, served_api
+from flows.server.process import importing_quickly
 from rtcore.lake.writer import Writer
 from rtcore.settings.config import Schedule
 
@@ -20,9 +21,12 @@ _RUNS_AT_ONCE = 2
 
 def serve_until_stopped(lake: Path, port: int, schedule: Schedule, announce: Callable[[str], None]) -> None:
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
-    from prefect.runner import Runner
+    if running := served_api(lake):
+        raise already_serving(lake, running)
+    with importing_quickly():
+        from prefect.runner import Runner
 
-    from flows.deployments import deployments
+        from flows.deployments import deployments
 
     served = deployments(schedule)
     # A lake that cannot be written should be known now, not at the first scheduled run.

@@ -12,7 +12,7 @@ from rtcore.dates import now
 from rtcore.methods import method_named
 from tests.support.commands import of_flow_run, wait_for
 from tests.support.http_server import Reply, refusing_address, serve
-from tests.support.lakes import layout_of, make_project, numbers, result_of
+from tests.support.lakes import layout_of, make_project, numbers, result_of, write_run
 from tests.support.tables import csv_bytes, day, three_regions
 
 pytestmark = pytest.mark.usefixtures("api")
@@ -78,13 +78,15 @@ def test_a_failing_source_keeps_its_result_and_spares_the_others(project, reply,
     with serve() as server:
         server.script("/cases.csv", WHOLE, reply)
         make_project(project, server.url("/cases.csv"), "cori")
-        (before,) = run()
+        with (project / "rtflow.toml").open("a") as settings:
+            settings.write('[datasets.other]\nsource = "cases.csv"\nmethods = ["cori"]\n')
+        before = write_run(project, now().date())
         with pytest.raises(RunFailedError) as failure:
-            run(["flu", "demo"], methods=["cori"])
+            run(["flu", "other"])
         assert server.url("/cases.csv") in str(failure.value) and cause in str(failure.value)
     assert [outcome.traceback for outcome in failure.value.outcomes] == [None, None]
     assert result_of(project).folder == before.folder
-    assert result_of(project, dataset="demo").manifest.simulated
+    assert result_of(project, dataset="other").folder == failure.value.outcomes[1].folder
 
 
 def test_force_accepts_a_source_that_shrank(project):

@@ -58,6 +58,7 @@ with open(project / "filler", "wb", buffering=0) as filler:
         assert verify(layout_of(project)).problems == []
         size -= 16384
         filler.truncate(size)
+(project / "filler").unlink()
 write_run(project)
 assert failures > 3 and verify(layout_of(project)).problems == []
 """

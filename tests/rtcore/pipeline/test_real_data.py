@@ -70,7 +70,11 @@ def test_india_from_the_raw_file_agrees_with_the_notebook(data):
 
     notebook = pd.read_csv(data / "reference/india_notebook_estimates.csv", parse_dates=["date"])
     notebook = notebook.query("date >= '2021-01-01'").set_index(["region", "date"])[columns]
-    apart = (ours.set_index(["region", "date"]).loc[notebook.index, columns] - notebook).abs().to_numpy()
+    ours = ours.set_index(["region", "date"]).loc[notebook.index, columns]
+    # The notebook shows its prior on a series' first day, where we show nothing.
+    lakshadweeps_first = ("LD", pd.Timestamp("2021-01-15"))
+    assert ours.loc[lakshadweeps_first].isna().all()
+    apart = (ours - notebook).drop(index=lakshadweeps_first).abs().to_numpy()
     assert apart.max() < 0.0101
     assert (apart > 1e-9).mean() <= 0.001
 

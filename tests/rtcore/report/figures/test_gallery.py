@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from rtcore.report.figures.gallery import sheets
+from rtcore.report.figures.revisions import revisions_figure
 from rtcore.report.view import View
 from tests.support.results import AWKWARD_NAMES, add_everything, made_up_result
 from tests.support.sheets import misplaced, text_of
@@ -40,7 +41,8 @@ def test_no_label_overlaps_another_or_leaves_the_sheet(count, days, methods):
 
 def test_every_figure_says_where_it_came_from():
     result = made_up_result({"A": 1.2, "B": 0.8}, simulated=True, credit="The Registry", licence="CC0")
-    figures = drawn(add_everything(result))
+    result = add_everything(result)
+    figures = drawn(result) | {"revisions": revisions_figure(View(result))}
     assert len(figures) == 9
     for sheet in figures.values():
         assert sheet.lettering.labels[0].text.endswith("(simulated)")
