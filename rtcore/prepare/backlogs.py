@@ -4,6 +4,7 @@ import numpy as np
 
 from rtcore.arrays import Bools, Floats, Ints
 from rtcore.prepare.reports import Reports, Spans
+from rtcore.prepare.weekly_batches import is_daily
 from rtcore.series import Kind
 
 # Eight days take in the same weekday, so a source's regular weekly peak has a peer.
@@ -16,6 +17,7 @@ _FASTEST_DAILY_GROWTH = 1.2
 _SMALLEST_EXCESS = 15.0
 _THIN_SHARE = 0.4
 _MOST_AFTER_CATCH_UP = 2.0
+_LONGEST_WEEKEND_DAYS = 3
 
 
 def distrust_backlogs(reports: Reports, cumulative: bool) -> None:
@@ -50,6 +52,23 @@ def distrust_backlogs(reports: Reports, cumulative: bool) -> None:
             else "a backlog or a sudden rise; it is kept out of the estimates until later reports show which"
         )
         reports.note(day, Kind.BACKLOG, f"{total[at]:,.0f} cases against about {usual:,.0f} nearby: {verdict}.")
+
+
+def distrust_overlapping_week(reports: Reports) -> None:
+    """A source that turns weekly may open with a whole week's total, though it has reported most of those days."""
+    spans = reports.spans()
+    before_a_week = (spans.days[1:] == 7) & (spans.first[1:] == spans.last[:-1] + 1)
+    for at in np.flatnonzero(before_a_week & (spans.days[:-1] <= _LONGEST_WEEKEND_DAYS)).tolist():
+        day, days, total = spans.last[at], spans.days[at], spans.total[at]
+        week_before = reports.amount[max(spans.first[at] - 7, 0) : spans.first[at]]
+        if reports.distrusted[day] or not is_daily(week_before):
+            continue
+        # Nearer to a week's cases than to its own days'.
+        if not _exceeds(total, max(week_before.mean(), spans.rate[at + 1]) * days, np.sqrt(7 / days)):
+            continue
+        reports.distrusted[day] = True
+        detail = f"{total:,.0f} cases in {days} day(s), just as reports turn weekly, are about a whole week's"
+        reports.note(day, Kind.BACKLOG, f"{detail}: kept out of the estimates.")
 
 
 def set_aside_opening_total(reports: Reports) -> None:

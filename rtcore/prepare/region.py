@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from rtcore.arrays import Floats
-from rtcore.prepare.backlogs import distrust_backlogs, set_aside_opening_total
+from rtcore.prepare.backlogs import distrust_backlogs, distrust_overlapping_week, set_aside_opening_total
 from rtcore.prepare.balancing import balance
 from rtcore.prepare.coverage import new_cases, read_reports
 from rtcore.prepare.negatives import cancel_errors, distrust_corrections
@@ -48,6 +48,7 @@ def prepare_region(
         resolve_silences(reports, counts.period_days)
         distrust_corrections(reports)
         distrust_backlogs(reports, counts.cumulative)
+        distrust_overlapping_week(reports)
     else:
         spans = reports.spans()
         reports.distrusted[spans.last[spans.total < 0]] = True

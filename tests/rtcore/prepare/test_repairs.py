@@ -85,6 +85,23 @@ def test_a_switch_to_weekly_reports_keeps_the_growth_rate_to_the_last_day(silent
     assert series.covers[34::7].tolist() == [7] * 6
 
 
+@pytest.mark.parametrize("first_week", [7000, 13_000])
+def test_a_first_weekly_total_that_repeats_daily_reports_is_not_growth(first_week):
+    values = np.tile([700.0, 1500, 1000, 1000, 1000, 1000, 800], 9)
+    values[28:] = 0
+    values[29::7] = [first_week, 7000, 7000, 7000, 7000]
+    series = prepared(values[:58])
+    assert_array_equal(series.cases[:28], values[:28])
+    assert_allclose(series.cases[28:], 1000, rtol=0.1)
+    assert ("backlog", 29) in findings(series)
+    assert series.balanced.sum() == values.sum()
+
+
+def test_a_weekly_peak_is_kept_when_the_trickle_after_it_dries_up():
+    series = prepared([*np.tile([600, 600, 600, 600, 600, 600, 3400], 4), *np.tile([0, 0, 0, 0, 0, 0, 7000], 2)])
+    assert "backlog" not in dict(findings(series))
+
+
 def test_weekly_totals_written_among_zeros_from_the_first_week():
     series = prepared(np.tile([0, 0, 0, 0, 0, 0, 700], 6))
     assert_array_equal(series.cases, 100)
