@@ -26,7 +26,8 @@ def headline(view: View) -> str:
     rows = places(view)
     # Old data must not be read as news.
     is_recent = (view.result.as_of - view.result.last_report).days <= 14
-    lead = "Cases are" if is_recent else f"On {words.day(view.result.last_report)}, cases were"
+    dataset, last_report = view.result.dataset, words.day(view.result.last_report)
+    lead = f"{dataset.counted_heading} are" if is_recent else f"On {last_report}, {dataset.counted} were"
     if not any(row.is_estimated for row in rows):
         if any(row.is_estimated for row in view.ranked):
             return "No region has a trend of its own in the latest data."

@@ -51,6 +51,7 @@ class Dataset(ModelSettings):
     title: str = ""
     credit: str = ""
     licence: str = ""
+    counted: str = Field("cases", min_length=1, max_length=30)
     simulated: bool = False
     time_zone: TimeZone = "UTC"
 
@@ -73,6 +74,10 @@ class Dataset(ModelSettings):
         """The title to show. Simulated data always says so."""
         title = self.title or self.name
         return f"{title} (simulated)" if self.simulated and "simulated" not in title.lower() else title
+
+    @property
+    def counted_heading(self) -> str:
+        return self.counted[0].upper() + self.counted[1:]
 
     def model_settings(self) -> ModelSettings:
         """Only what an estimator needs: a source's address may hold a password, and workers have no use for it."""

@@ -25,6 +25,7 @@ _TALLEST_OVER_SMOOTHED = 1.7
 class Cases:
     """Heights are cases in `unit_days` days. A report for several days is a bar as wide as those days."""
 
+    counted: str
     unit_days: int
     reports: Columns
     smoothed: Columns
@@ -44,6 +45,7 @@ class Cases:
         reports = where(reports, reports["date"] <= np.append(next_start[1:], np.inf))
         method = next((name for name in view.methods if len(view.forecasts[name, region]["date"])), "")
         return cls(
+            counted=view.result.dataset.counted_heading,
             unit_days=unit,
             reports=reports,
             smoothed={"date": rows["date"], "height": rows["smoothed"] * unit},
@@ -74,7 +76,7 @@ class Cases:
             limits,
             x_ticks=span.ticks(labelled=False),
             y_ticks=count_ticks(limits),
-            title=span.title or f"Cases a {'week' if self.unit_days == 7 else 'day'}",
+            title=span.title or f"{self.counted} a {'week' if self.unit_days == 7 else 'day'}",
         )
         panel.fill([_bars(reports, gap=0.1 if span.is_roomy else 0)], style.BARS)
         panel.line(smoothed["date"], smoothed["height"], style.INK)

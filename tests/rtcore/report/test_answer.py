@@ -46,3 +46,8 @@ def test_growth_that_the_first_method_misses_is_named():
     standings = result.tables["standings"]
     standings.loc[standings["method"] == "renewal", "trend"] = ["growing", "growing", "not_changing"]
     assert answer.disagreement(View(result)) == "Unlike systrom, another method finds growth in A."
+
+
+def test_the_headline_names_what_is_counted():
+    view = View(made_up_result({"A": 1.3}, counted="ICU admissions"))
+    assert answer.headline(view) == "ICU admissions are growing."
