@@ -20,6 +20,7 @@ class Kind(StrEnum):
     GAP = "gap"
     EXCLUDED = "excluded"
     INCOMPLETE = "incomplete"
+    LATE_REPORTS = "late_reports"
     STOPPED_REPORTING = "stopped_reporting"
     OUTLIER = "outlier"
     NOT_CONVERGED = "not_converged"

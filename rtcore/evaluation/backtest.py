@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -40,7 +41,7 @@ def backtest(
 ) -> pd.DataFrame:
     """A row for each forecast report that later arrived, covering the same days, and had a baseline."""
     check_regions(counts, regions, "--region")
-    final = take_snapshot(cut(counts, None), None, dataset).series
+    final = take_snapshot(replace(cut(counts, None), shares_reported={}), None, dataset).series
     renewal = method_named("renewal")
 
     def pairs(series: RegionSeries) -> list[list[object]]:

@@ -60,7 +60,12 @@ def assemble(
             "forecasts": tables.forecasts_table(daily),
         },
         assumptions={name: _assumptions(name, dataset, choices.get(name)) for name in dataset.methods},
-        warnings=(*staleness(dataset, day, snapshot.last_report, source), *_held_reports(snapshot), *sigma_warnings),
+        warnings=(
+            *staleness(dataset, day, snapshot.last_report, source),
+            *_held_reports(snapshot),
+            *_raised_reports(snapshot),
+            *sigma_warnings,
+        ),
         posteriors=_posteriors(dataset, snapshot, choices) if for_drawing else {},
     )
 
@@ -90,6 +95,12 @@ def _held_reports(snapshot: Snapshot) -> list[str]:
         return []
     listed = ", ".join(names[:8]) + (f" and {len(names) - 8} more" if len(names) > 8 else "")
     return [f"The newest report of {listed} is far above those before it. It is left out until more arrive."]
+
+
+def _raised_reports(snapshot: Snapshot) -> list[str]:
+    if not any(finding.kind is Kind.LATE_REPORTS for one in snapshot.series.values() for finding in one.findings):
+        return []
+    return ["The newest counts are still filling in. The estimates raise them by what earlier editions lacked."]
 
 
 def _sweep_of(one: DailyEstimates, choice: SigmaChoice | None) -> list[tables.SweepRows]:

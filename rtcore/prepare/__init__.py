@@ -1,6 +1,7 @@
 """Repairs and smoothing: a source's counts in, one series for each region out."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -37,10 +38,14 @@ def prepare(counts: Counts, settings: ModelSettings) -> list[RegionSeries]:
         daily[day[rows]] = column[rows]
         return daily
 
-    def prepared(region: Region, parts: Sequence[RegionSeries] = ()) -> RegionSeries:
+    def prepared(region: Region, source: Counts, parts: Sequence[RegionSeries] = ()) -> RegionSeries:
         rows = rows_of.get(region.id, order[:0])
         from_abroad = None if imported is None else by_day(imported, rows)
-        return prepare_region(region, start.item(), by_day(values, rows), from_abroad, counts, settings, parts)
+        return prepare_region(region, start.item(), by_day(values, rows), from_abroad, source, settings, parts)
 
-    parts = {key: prepared(region) for key, region in counts.regions.items() if not region.is_total}
-    return [parts.get(key) or prepared(region, list(parts.values())) for key, region in counts.regions.items()]
+    places = {key: prepared(region, counts) for key, region in counts.regions.items() if not region.is_total}
+    parts = list(places.values())
+    if counts.shares_reported and len(places) < len(counts.regions):
+        # A total allows for late reports by its own history, so it must not take its parts' allowances too.
+        parts = [prepared(counts.regions[key], replace(counts, shares_reported={})) for key in places]
+    return [places.get(key) or prepared(region, counts, parts) for key, region in counts.regions.items()]

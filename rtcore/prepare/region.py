@@ -9,6 +9,7 @@ from rtcore.arrays import Floats
 from rtcore.prepare.backlogs import distrust_backlogs, distrust_overlapping_week, set_aside_opening_total
 from rtcore.prepare.balancing import balance
 from rtcore.prepare.coverage import new_cases, read_reports
+from rtcore.prepare.late_reports import allow_for_late_reports
 from rtcore.prepare.negatives import cancel_errors, distrust_corrections
 from rtcore.prepare.reports import Reports
 from rtcore.prepare.silences import resolve_silences
@@ -60,6 +61,9 @@ def prepare_region(
         balanced = balance(daily, reports)
         if parts and settings.clean:
             reports.shift(repairs_of_parts(reported, parts))
+            daily = daily_counts(reports)
+        if settings.clean and region.id in counts.shares_reported:
+            allow_for_late_reports(reports, counts.shares_reported[region.id])
             daily = daily_counts(reports)
     else:
         daily = np.where(reports.covered, reports.amount, np.nan)

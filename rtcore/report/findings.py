@@ -27,6 +27,7 @@ KIND_TITLES: dict[str, str] = {
     Kind.BACKLOG: "Backlogs reported at once",
     Kind.OUTLIER: "Outlying reports",
     Kind.OPENING_TOTAL: "Opening totals",
+    Kind.LATE_REPORTS: "Newest counts raised for reports still to come",
     Kind.MULTI_DAY_REPORT: "Reports that cover several days",
     Kind.GAP: "Gaps in reporting",
     Kind.EXCLUDED: "Days excluded by the settings",

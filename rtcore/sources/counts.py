@@ -2,9 +2,11 @@
 
 import datetime as dt
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
+
+from rtcore.sources.editions import SharesReported, shares_reported
 
 
 @dataclass(frozen=True)
@@ -37,17 +39,21 @@ class Counts:
     """What the parser inferred or left out, as sentences for the user."""
     vintage: dt.date | None = None
     """Set by `as_of` where the source's own history supplied the rows."""
+    shares_reported: SharesReported = field(default_factory=dict)
+    """Set by `as_of` where that history shows that the newest counts are still filling in."""
 
     def as_of(self, day: dt.date | None) -> "Counts":
         """Only what is dated on or before `day`, as the source had it then, where it keeps a history."""
-        table, vintage = self.table, self.vintage
+        table, vintage, shares = self.table, self.vintage, self.shares_reported
         if "vintage" in table:
             published = table["vintage"]
             known = published if day is None else published[published <= pd.Timestamp(day)]
             # Before the history begins, the rule is the newest copy, cut at the day.
             chosen = known.max() if len(known) else published.max()
             vintage = chosen.date() if len(known) else None
+            if vintage and not self.cumulative:
+                shares = shares_reported(table, chosen, self.period_days)
             table = table[published == chosen].drop(columns="vintage")
         if day is not None:
             table = table[table["date"] <= pd.Timestamp(day)]
-        return replace(self, table=table, vintage=vintage)
+        return replace(self, table=table, vintage=vintage, shares_reported=shares)

@@ -15,7 +15,14 @@ from rtcore.report.rows import Columns, where
 from rtcore.report.view import View
 from rtcore.series import Kind
 
-_REPAIRS = (Kind.NEGATIVE_CORRECTION, Kind.ONE_DAY_ERROR, Kind.BACKLOG, Kind.OPENING_TOTAL, Kind.EXCLUDED)
+_REPAIRS = (
+    Kind.NEGATIVE_CORRECTION,
+    Kind.ONE_DAY_ERROR,
+    Kind.BACKLOG,
+    Kind.OPENING_TOTAL,
+    Kind.EXCLUDED,
+    Kind.LATE_REPORTS,
+)
 _FORECAST_LEVELS = {"low_90": 0.05, "low_50": 0.25, "median": 0.5, "high_50": 0.75, "high_90": 0.95}
 # One wrong report, or a soaring forecast, must not flatten the rest.
 _TALLEST_OVER_SMOOTHED = 1.7

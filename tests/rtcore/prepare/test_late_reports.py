@@ -1,0 +1,97 @@
+import datetime as dt
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import rtcore
+from rtcore.prepare import prepare
+from rtcore.settings.config import load_config
+from rtcore.settings.model import ModelSettings
+from rtcore.sources import parse
+from rtcore.sources.counts import Counts, Region
+
+WEEKS = pd.date_range("2024-01-06", periods=30, freq="7D")
+
+
+def editions(**shares):
+    """A level 7,000 cases a week. Each week's edition holds only these shares of its newest counts."""
+    rows = [
+        (region, date, 7000.0 * (newest[age] if age < len(newest) else 1), WEEKS[edition] + pd.Timedelta(days=4))
+        for region, newest in shares.items()
+        for edition in range(10, len(WEEKS))
+        for age, date in enumerate(WEEKS[edition::-1])
+    ]
+    return pd.DataFrame(rows, columns=["region", "date", "count", "vintage"]).round({"count": 0})
+
+
+def prepared(table, as_of=None, **settings):
+    regions = {name: Region(name, name, name == "All") for name in table["region"].unique()}
+    known = Counts(table, regions, period_days=7).as_of(as_of)
+    return {series.region: series for series in prepare(known, ModelSettings(**settings))}
+
+
+def newest_reports(series):
+    return series.reports[-15::7]
+
+
+def test_each_region_is_raised_by_its_own_usual_shortfall_and_keeps_its_total():
+    found = prepared(editions(Slow=[0.7, 0.9], Prompt=[]))
+    assert_allclose(newest_reports(found["Slow"]), 7000, rtol=0.001)
+    assert_allclose(newest_reports(found["Prompt"]), 7000, rtol=0.001)
+    assert_allclose(found["Slow"].smoothed, 1000, atol=2)
+    assert found["Slow"].reported[-1] == 4900
+    assert found["Slow"].balanced.sum() == np.nansum(found["Slow"].reported)
+    assert "take 4,900 as 6,99" in found["Slow"].findings[-1].detail
+
+
+def test_a_total_is_raised_once():
+    table = editions(A=[0.8], B=[0.8])
+    total = table.groupby(["date", "vintage"], as_index=False)["count"].sum().assign(region="All")
+    assert_allclose(newest_reports(prepared(pd.concat([table, total]))["All"]), 14_000, rtol=0.001)
+
+
+def test_a_count_that_is_mostly_still_to_come_is_left_out():
+    series = prepared(editions(A=[0.3, 0.9]))["A"]
+    assert np.isnan(series.cases[-7:]).all()
+    assert series.reports[-8] == 7000
+
+
+@pytest.mark.parametrize(
+    ("shares", "options"),
+    [([1], {}), ([0.8], {"clean": False}), ([0.8], {"as_of": WEEKS[15].date() + dt.timedelta(days=4)})],
+    ids=["complete", "no repairs", "too few earlier editions"],
+)
+def test_otherwise_counts_stay_as_reported(shares, options):
+    series = prepared(editions(A=shares), **options)["A"]
+    assert newest_reports(series).tolist() == [7000, 7000, 7000 * shares[0]]
+
+
+def test_later_editions_change_nothing():
+    table, as_of = editions(A=[0.8]), WEEKS[22] + pd.Timedelta(days=4)
+    later = table["vintage"] > as_of
+    revised = table.assign(count=table["count"].where(~later, table["count"] * 2))
+    assert_array_equal(prepared(revised, as_of.date())["A"].cases, prepared(table[~later])["A"].cases)
+
+
+def test_a_level_outbreak_does_not_read_as_declining():
+    table = editions(A=[0.8, 0.95]).rename(columns={"count": "cases", "vintage": "as_of"})
+    estimates = rtcore.estimate(table)
+    assert estimates["rt"].iloc[-1] == pytest.approx(1, abs=0.01)
+    assert any("still filling in" in warning for warning in estimates.attrs["warnings"])
+    assert rtcore.estimate(table, clean=False)["rt"].iloc[-1] < 0.95
+
+
+def test_the_newest_us_admissions_come_nearer_to_their_final_count(data):
+    dataset = load_config().dataset("us-hospital")
+    counts = parse((data / "mirror" / dataset.mirror_path).read_bytes(), dataset, "us-hospital")
+    final = counts.as_of(None).table.query("region == 'US'").set_index("date")["count"]
+    raw, raised = [], []
+    for day in pd.date_range("2025-03-05", "2026-07-01", freq="28D"):
+        nation = prepare(counts.as_of(day.date()), dataset)[0]
+        eventual = final[nation.dates[-1]]
+        raw.append(nation.reported[-1] / eventual)
+        raised.append(nation.reports[-1] / eventual)
+    assert np.mean(raw) < 0.92
+    assert np.mean(raised) == pytest.approx(1, abs=0.03)
