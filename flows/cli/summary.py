@@ -9,6 +9,7 @@ from flows.cli.terminal import show, show_table
 from flows.outcome import Ending, Outcome
 from rtcore.lake.catalog import Run
 from rtcore.lake.layout import REPORT, RT, Layout
+from rtcore.report.words import listed
 
 _MOST_ROWS = 15
 _MOST_NAMES = 12
@@ -58,9 +59,8 @@ def reason_lines(standings: pd.DataFrame) -> list[str]:
     ):
         stopped = rows["reason"].str.replace(r" (after|since) \d{4}-\d\d-\d\d$", " lately", regex=True)
         for reason, group in rows.groupby(stopped.str.replace("reporting lately", "reporting"), sort=False):
-            names = [_name(row) for row in group.head(_MOST_NAMES).itertuples()]
-            more = f" and {len(group) - _MOST_NAMES:,} more" if len(group) > _MOST_NAMES else ""
-            lines.append(f"{lead} ({reason}): {', '.join(names)}{more}")
+            names = [_name(row) for row in group.itertuples()]
+            lines.append(f"{lead} ({reason}): {listed(names, _MOST_NAMES)}")
     return lines
 
 

@@ -15,6 +15,7 @@ from rtcore.methods.base import Posteriors, RegionEstimate
 from rtcore.pipeline.batches import Key
 from rtcore.pipeline.pooling import Choices, SigmaChoice
 from rtcore.pipeline.snapshot import Snapshot
+from rtcore.report.words import listed
 from rtcore.result import Basis, Provenance, Result
 from rtcore.series import Kind
 from rtcore.settings.dataset import Dataset
@@ -93,8 +94,7 @@ def _held_reports(snapshot: Snapshot) -> list[str]:
     ]
     if not names:
         return []
-    listed = ", ".join(names[:8]) + (f" and {len(names) - 8} more" if len(names) > 8 else "")
-    return [f"The newest report of {listed} is far above those before it. It is left out until more arrive."]
+    return [f"The newest report of {listed(names, 8)} is far above those before it. It is left out until more arrive."]
 
 
 def _raised_reports(snapshot: Snapshot) -> list[str]:

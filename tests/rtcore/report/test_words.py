@@ -62,3 +62,8 @@ def test_the_contrast_of_methods_follows_the_settings(settings, expected):
 
 def test_one_method_needs_no_contrast():
     assert words.method_contrast(ModelSettings()) == ""
+
+
+def test_names_that_hold_commas_stay_apart_in_a_list():
+    counties = ["Burnet, Texas", "Madison, Texas", "Macon, Illinois"]
+    assert words.listed(counties) == "Burnet, Texas; Madison, Texas; and Macon, Illinois"
