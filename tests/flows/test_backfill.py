@@ -22,7 +22,7 @@ pytestmark = pytest.mark.usefixtures("api")
 def test_each_date_equals_a_run_as_of_that_date_in_an_empty_lake(project):
     # The demo has weekend totals, a dump and a correction, whose repairs change as days are added.
     methods, start = ["systrom", "window"], dt.date(2025, 4, 1)
-    for outcome in backfill("demo", start, start + dt.timedelta(60), every=30, methods=methods, figures="none"):
+    for outcome in backfill("demo", start, start + dt.timedelta(60), every=20, methods=methods, figures="none"):
         (alone,) = daily(["demo"], outcome.as_of, methods, figures=False, lake=f"lake-{outcome.as_of}")
         for table in ("cases", "quality", "sigma_sweep", "estimates", "standings"):
             expected = numbers(Run(alone.folder), table)
