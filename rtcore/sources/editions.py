@@ -5,6 +5,8 @@ import datetime as dt
 import numpy as np
 import pandas as pd
 
+from rtcore.arrays import Floats
+
 SharesReported = dict[str, dict[dt.date, float]]
 """By region and date: the share of the eventual count that is expected to be in already."""
 
@@ -38,7 +40,7 @@ def shares_reported(table: pd.DataFrame, edition: pd.Timestamp, period_days: int
     return shares
 
 
-def _typical_shares(then: np.ndarray, now: np.ndarray) -> np.ndarray | None:
+def _typical_shares(then: Floats, now: Floats) -> Floats | None:
     """Rows are editions and columns regions. Medians, since one edition may be far off."""
     comparable = (then >= 0) & (now >= 0)
     then, now = np.where(comparable, then, 0), np.where(comparable, now, 0)
@@ -49,5 +51,5 @@ def _typical_shares(then: np.ndarray, now: np.ndarray) -> np.ndarray | None:
     pooled = np.median(then.sum(axis=1) / now.sum(axis=1))
     if pooled >= _COMPLETE:
         return None
-    shares: np.ndarray = np.median((then + _POOLED_CASES * pooled) / (now + _POOLED_CASES), axis=0)
+    shares: Floats = np.median((then + _POOLED_CASES * pooled) / (now + _POOLED_CASES), axis=0)
     return shares
