@@ -53,7 +53,8 @@ class RegionSeries:
     smoothed: Floats
     """`cases`, smoothed and rounded to whole numbers."""
     reports: Floats
-    """Reports fit to be used as they came, each on the last day it covers; NaN on all other days."""
+    """Reports fit to be used, each on the last day it covers; NaN on all other days. Like `cases`, the newest
+    include any late reports that are expected."""
     covers: Ints
     """How many days the entry in `reports` covers; 0 where there is none."""
     imported: Floats | None = None
