@@ -64,6 +64,12 @@ class Layout:
     def revisions(self, dataset: str) -> Location:
         return self.root / "revisions" / dataset
 
+    def news(self, dataset: str) -> Location:
+        return self.root / "news" / f"{dataset}.json"
+
+    def kept_predictions(self, dataset: str) -> Location:
+        return self.root / "track_record" / dataset
+
     def published(self, product: Product, dataset: str, as_of: dt.date) -> Location:
         return self.root / product.folder / f"dataset={dataset}" / f"as_of={as_of}" / f"{product.table}.parquet"
 

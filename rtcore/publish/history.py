@@ -4,16 +4,15 @@ import datetime as dt
 from collections.abc import Sequence
 
 import pandas as pd
-import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.parquet as pq
 
 from rtcore.data.result import Result
 from rtcore.data.schemas import to_frame
-from rtcore.errors import LakeError
 from rtcore.lake.catalog import Run, published_run
 from rtcore.lake.layout import RT, Layout
-from rtcore.lake.storage import read_with, unless_damaged
+from rtcore.lake.storage import unless_damaged
+from rtcore.publish.columns import read_columns
+from rtcore.publish.predictions import read_predictions
 from rtcore.report import words
 from rtcore.report.history import History
 from rtcore.report.rows import intervals
@@ -24,6 +23,7 @@ from rtcore.settings.dataset import Dataset
 MOST_DATES_IN_A_RUN = 120
 _MOST_STANDINGS = 400_000
 _MOST_ESTIMATES_READ = 5_000_000
+_MOST_REPORTS_READ = 30_000_000
 _MOST_REGIONS_IN_DETAIL = 60
 _DAYS_OF_A_CURVE = 28
 _BELIEF = ["region", "date", "rt", "low_90", "high_90"]
@@ -53,7 +53,9 @@ def read_history(layout: Layout, result: Result, most_dates: int | None = None) 
     if not dates:
         return None
     view = View(result)
-    dates = _spread(dates[-(most_dates or len(dates)) :], _MOST_STANDINGS // len(view.regions))
+    dates = dates[-(most_dates or len(dates)) :]
+    scored = _spread(dates, _MOST_REPORTS_READ // max(len(view.table("cases")), 1))
+    dates = _spread(dates, _MOST_STANDINGS // len(view.regions))
     detailed = set(_spread(dates, _MOST_ESTIMATES_READ // max(len(result.tables["estimates"]), 1)))
     regions = list(dict.fromkeys([view.first_region, *view.highlighted, *view.by_size]))[:_MOST_REGIONS_IN_DETAIL]
     found: dict[dt.date, list[pd.DataFrame]] = {}
@@ -73,7 +75,7 @@ def read_history(layout: Layout, result: Result, most_dates: int | None = None) 
     estimates, forecasts = (
         pd.concat([parts[at] for parts in details if len(parts[at])] or [nothing[at]]) for at in range(2)
     )
-    return History(list(found), standings, estimates, forecasts)
+    return History(list(found), standings, estimates, forecasts, read_predictions(layout, view, scored))
 
 
 def _spread(dates: Sequence[dt.date], most: int) -> list[dt.date]:
@@ -84,9 +86,9 @@ def _spread(dates: Sequence[dt.date], most: int) -> list[dt.date]:
 def _details(run: Run, method: str, regions: Sequence[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
     last_report = pd.Timestamp(run.manifest.last_report)
     estimates = _read(run, "estimates", _BELIEF, method, regions)
-    forecasts = intervals(
-        _read(run, "forecasts", ["region", "date", "days_covered", "quantile", "cases"], None, regions)
-    )
+    quantiles = _read(run, "forecasts", ["region", "date", "days_covered", "quantile", "cases", "value"], None, regions)
+    values = quantiles.get("value", quantiles["cases"])
+    forecasts = intervals(quantiles.assign(cases=values, value=values))
     return (
         estimates[estimates["date"] > last_report - pd.Timedelta(days=_DAYS_OF_A_CURVE)],
         forecasts.assign(weeks_ahead=((forecasts["date"] - last_report).dt.days.clip(lower=1) + 6) // 7),
@@ -94,14 +96,9 @@ def _details(run: Run, method: str, regions: Sequence[str]) -> tuple[pd.DataFram
 
 
 def _read(run: Run, name: str, columns: list[str], method: str | None, regions: Sequence[str] = ()) -> pd.DataFrame:
-    """Only the columns that are needed: the whole of every earlier result would be slow to fetch."""
-    path = run.folder / f"{name}.parquet"
-    try:
-        table = read_with(path, lambda file: pq.ParquetFile(file).read(["method", *columns]))
-    except (OSError, pa.ArrowException) as error:
-        raise LakeError(f"Cannot read {path}: {error}.") from None
+    table = read_columns(run.folder / f"{name}.parquet", ["method", *columns])
     if method:
         table = table.filter(pc.field("method") == method)
     if regions:
         table = table.filter(pc.field("region").isin(regions))
-    return to_frame(table.select(columns))
+    return to_frame(table.drop_columns("method"))

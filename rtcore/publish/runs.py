@@ -14,6 +14,7 @@ from rtcore.lake.manifest import Coverage, Manifest, Outcome
 from rtcore.lake.storage import StorageError
 from rtcore.lake.writer import Draft, Writer
 from rtcore.publish.index import refresh_index
+from rtcore.publish.predictions import keep_real_time_predictions
 
 _SMALLEST_SHARE_OF_HISTORY = 0.8
 _MOST_DAYS_LOST = 7
@@ -110,6 +111,8 @@ def publish(writer: Writer, draft: Draft, product: Product, flow_run: Mapping[st
     manifest = draft.manifest.model_copy(update={"flow_run": dict(flow_run), "trial": trial})
     run = writer.seal(replace(draft, manifest=manifest))
     if not trial:
+        if product is RT:
+            keep_real_time_predictions(writer, manifest)
         writer.publish(run, product)
         refresh_index(writer.layout)
     return run

@@ -18,3 +18,5 @@ class History:
     """The newest weeks of each result, for the largest regions: region, as_of, date, rt, low_90, high_90."""
     forecasts: pd.DataFrame
     """For the same regions, as `rows.intervals` gives them, with as_of and weeks_ahead."""
+    predictions: pd.DataFrame
+    """Every region's forecasts and trends, for the track record: see `rtcore.publish.predictions`."""

@@ -55,6 +55,8 @@ Page = Callable[[Sequence[Download]], str]
 def render_report(view: View, pictures: Pictures, drawn_map: Map | None) -> Page:
     """The page, given the files that it is to offer. Only those differ between the folder's copy and the zip's."""
     findings = Findings(view)
+    record = track_record.score(view)
+    view.warnings += record.warnings
     page = render(
         "report.html",
         view=view,
@@ -64,7 +66,7 @@ def render_report(view: View, pictures: Pictures, drawn_map: Map | None) -> Page
         map=drawn_map,
         charts=chart_data(view, is_brief=not pictures.by_name and not view.history),
         library=charting_library(),
-        track_record=track_record.by_weeks_ahead(view),
+        track_record=record,
         stems=file_stems(row.region for row in view.drawn),
         spark=sparklines,
         sparklines=sparklines.sparklines(view),

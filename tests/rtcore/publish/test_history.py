@@ -41,7 +41,8 @@ def test_a_result_looks_back_only_at_those_before_it(project):
 
 
 def test_past_forecasts_are_scored_against_the_reports_that_came(project):
-    (score,) = track_record.by_weeks_ahead(view_as_of(project, 45))
+    (group,) = track_record.score(view_as_of(project, 45)).groups
+    (score,) = group.forecasts
     forecasts = (
         result_of(project, day(38))
         .table("forecasts")
@@ -53,7 +54,7 @@ def test_past_forecasts_are_scored_against_the_reports_that_came(project):
     came = both["reported"]
     assert (score.weeks_ahead, score.forecasts) == (1, len(both)) and len(both) >= 14
     assert score.within_50 == came.between(both[0.25].round(), both[0.75].round()).mean()
-    assert score.missed == pytest.approx((came - both[0.5]).abs().sum() / came.sum())
+    assert score.error == pytest.approx((came - both[0.5]).abs().sum() / came.sum())
 
 
 @pytest.mark.parametrize("viewport", [DESKTOP, PHONE], ids=["desktop", "phone"])
