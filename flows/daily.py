@@ -11,6 +11,7 @@ from prefect.states import Completed
 import flows.clashes  # noqa: F401
 from flows.form import DatasetName
 from flows.mapping import mapped
+from flows.news import send_news
 from flows.notify import notify_failure
 from flows.outcome import Ending, Outcome, raise_failures
 from flows.progress import say, tick, warn
@@ -128,7 +129,7 @@ def daily(
 
 
 def _update(session: Session, dataset: Dataset, as_of: dt.date, figures: bool, routine: bool) -> Outcome:
-    name = dataset.name
+    name, request = dataset.name, session.request
     say(f"{name}: reading its source, as of {as_of}")
     inputs = ingest(session.copies(dataset), as_of, look_for_news=routine)
     previous = session.previous(inputs)
@@ -138,6 +139,7 @@ def _update(session: Session, dataset: Dataset, as_of: dt.date, figures: bool, r
             warn(f"{name}: {warning}")
         # The run before may have been killed between publishing and listing.
         refresh_index(session.writer.layout)
+        send_news(session.writer, request.config, inputs.dataset, previous, previous, as_of)
         return Outcome(name, previous.manifest.as_of, Ending.UP_TO_DATE, previous.folder)
 
     for note in inputs.known.remarks:
@@ -148,6 +150,8 @@ def _update(session: Session, dataset: Dataset, as_of: dt.date, figures: bool, r
     tell_of(result)
     for note in unmatched_notes(result):
         warn(f"{name}: {note}")
+    if routine and request.publish and not request.force:
+        send_news(session.writer, request.config, inputs.dataset, run, previous, as_of)
     post_artifacts(result, run)
     return outcome_of(run)
 

@@ -10,7 +10,7 @@ from rtcore.dates import now
 from rtcore.errors import InputError
 from rtcore.lake.layout import Layout
 from rtcore.lake.storage import Location
-from rtcore.settings.config import DEFAULT_DATASETS, is_url, load_config, located
+from rtcore.settings.config import DEFAULT_DATASETS, Config, is_url, load_config, located
 from rtcore.settings.dataset import Dataset
 
 _MOST_BACKFILL_DATES = 20 * 366
@@ -27,6 +27,7 @@ class Request:
     force: bool
     publish: bool
     dask: str | None
+    config: Config
 
 
 def make_request(
@@ -57,7 +58,8 @@ def make_request(
     if isinstance(layout.root, Path) and layout.root.exists() and not layout.root.is_dir():
         raise InputError(f"--lake {layout.root}: it is a file, not a folder.")
     layout.check_format()
-    return Request(datasets, layout.root, settings.mirror_address(mirror), source or None, force, publish, dask or None)
+    mirror = settings.mirror_address(mirror)
+    return Request(datasets, layout.root, mirror, source or None, force, publish, dask or None, settings)
 
 
 def check_not_future(day: dt.date | None, option: str) -> None:

@@ -55,7 +55,7 @@ def inputs_as_of(dataset: Dataset, copy: Copy, as_of: dt.date | None) -> Inputs:
 
 def recorded_settings(dataset: Dataset) -> dict[str, Any]:
     addresses = {"source": dataset.source, "boundaries": dataset.boundaries}
-    return dataset.model_dump(mode="json", exclude={"contact"}) | {
+    return dataset.model_dump(mode="json", exclude={"contact", "notify"}) | {
         key: address and public_address(address) for key, address in addresses.items()
     }
 

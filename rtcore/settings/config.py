@@ -7,11 +7,12 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from pydantic import Field, ValidationError
+from pydantic import Field, SecretStr, ValidationError
 
 from rtcore.errors import InputError
 from rtcore.settings.base import Settings, explain, suggest
 from rtcore.settings.dataset import Contact, Dataset, TimeZone
+from rtcore.settings.notify import Addresses
 
 DEFAULT_FILE = Path("rtflow.toml")
 DEFAULT_LAKE = "data_lake"
@@ -34,6 +35,8 @@ class Config(Settings):
     mirror: str | None = None
     contact: Contact | None = None
     failure_webhook: str | None = Field(None, pattern=r"^https?://")
+    notify: Addresses = ()
+    lake_url: str | None = Field(None, pattern=r"^https?://\S+$")
     datasets: dict[str, Dataset] = Field(default_factory=dict)
 
     def dataset(self, name: str) -> Dataset:
@@ -45,6 +48,12 @@ class Config(Settings):
         """A folder, or a bucket's URL."""
         address = str(option or os.environ.get("RTFLOW_LAKE") or self.lake or DEFAULT_LAKE)
         return address if LAKE_URL.match(address) else Path(address).expanduser().absolute()
+
+    def news_addresses(self, dataset: Dataset) -> tuple[SecretStr, ...]:
+        """The dataset's own; else those in $RTFLOW_NOTIFY; else those for all datasets."""
+        if dataset.notify is not None:
+            return dataset.notify
+        return tuple(map(SecretStr, os.environ.get("RTFLOW_NOTIFY", "").split())) or self.notify
 
     def mirror_address(self, option: str | None = None) -> str | None:
         address = option or os.environ.get("RTFLOW_MIRROR") or self.mirror

@@ -9,6 +9,7 @@ from pydantic import AfterValidator, Field, ValidationError, model_validator
 from rtcore.errors import InputError
 from rtcore.settings.base import Settings, explain
 from rtcore.settings.model import ModelSettings
+from rtcore.settings.notify import Addresses
 from rtcore.settings.r0 import R0Settings
 from rtcore.settings.reading import ReadSettings
 
@@ -72,6 +73,7 @@ class Dataset(ModelSettings):
     boundaries: str | None = Field(None, min_length=1)
     figure_format: Literal["png", "svg"] = "png"
     most_regions_drawn: int = Field(200, ge=1)
+    notify: Addresses | None = None
 
     @property
     def label(self) -> str:

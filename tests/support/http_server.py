@@ -39,6 +39,7 @@ class Request:
     path: str
     query: dict
     headers: Message
+    body: bytes = b""
 
 
 class Server(ThreadingHTTPServer):
@@ -58,6 +59,9 @@ class Server(ThreadingHTTPServer):
         """
         self._scripts[path] = list(replies)
 
+    def posted(self, path):
+        return [json.loads(request.body) for request in self.requests if request.path == path and request.body]
+
     def answer(self, request):
         self.requests.append(request)
         replies = self._scripts.get(request.path, [Reply(b"Not found", 404)])
@@ -72,10 +76,13 @@ class Server(ThreadingHTTPServer):
 class _Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         parts = urlsplit(self.path)
-        reply = self.server.answer(Request(parts.path, dict(parse_qsl(parts.query)), self.headers))
+        body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+        reply = self.server.answer(Request(parts.path, dict(parse_qsl(parts.query)), self.headers, body))
         self.server.closing.wait(reply.delay_seconds)
         with suppress(ConnectionError):
             self._send(reply)
+
+    do_POST = do_GET
 
     def _send(self, reply):
         self.send_response(reply.status)
