@@ -1,6 +1,7 @@
 """Time whole commands, with their peak memory."""
 
 import os
+import shlex
 import subprocess
 import sys
 import tempfile
@@ -26,7 +27,7 @@ class Cost:
         return f"{self.seconds:7.2f} s {self.megabytes:6.0f} MB {self.cpu_seconds:7.1f} s of CPU"
 
 
-def rtflow(*arguments: object, folder: Path, program: Path = RTFLOW, **variables: str) -> Cost:
+def rtflow(*arguments: object, folder: Path, program: Path = RTFLOW, exit_code: int = 0, **variables: str) -> Cost:
     """Run in `folder`, with a private Prefect server and none of the user's settings."""
     env = {key: value for key, value in os.environ.items() if not key.startswith(("RTFLOW_", "PREFECT_"))}
     env |= {"PREFECT_HOME": str(folder / "prefect"), **variables}
@@ -38,9 +39,9 @@ def rtflow(*arguments: object, folder: Path, program: Path = RTFLOW, **variables
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - started
         process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode:
+        if process.returncode != exit_code:
             log.seek(0)
-            raise SystemExit(f"rtflow {' '.join(map(str, arguments))} failed:\n{log.read()[-2000:]}")
+            raise SystemExit(f"rtflow {shlex.join(map(str, arguments))} ended wrongly:\n{log.read()[-2000:]}")
     return Cost(seconds, max(samples, default=0) / 1e6, usage.ru_utime + usage.ru_stime)
 
 

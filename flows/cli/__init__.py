@@ -13,6 +13,7 @@ from rtcore.errors import InputError, RtflowError
 _COMMANDS = {
     "run": "run",
     "estimate": "estimate",
+    "inspect": "inspect",
     "backfill": "run",
     "ingest": "lake",
     "r0": "r0",

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from flows.cli.asking import ReadingCommand, fetch_file, parse_asking
 from flows.cli.options import as_of_option, config_option, model_options
-from flows.cli.read_options import ReadingCommand, pop_read_settings, read_options
+from flows.cli.read_options import pop_read_settings, read_options
 from flows.cli.terminal import tell
-from rtcore.errors import InputError, SourceError
 
 if TYPE_CHECKING:
     from rtcore.data.result import Result
@@ -40,13 +40,13 @@ def estimate(
 ) -> None:
     """Estimate Rt from one file.
 
-    FILE is a table of counts (CSV, xlsx, Parquet or JSON), a URL, or - for standard input. The estimates go to
-    standard output as CSV, unless --out or --report is given.
+    FILE is a table of counts (CSV, xlsx, Parquet, JSON, Stata or R), a URL, or - for standard input. The estimates go
+    to standard output as CSV, unless --out or --report is given.
     """
     import hashlib
 
     from flows.cli.compiling import compiling_meanwhile
-    from rtcore.settings.config import is_url, load_config
+    from rtcore.settings.config import load_config
     from rtcore.settings.dataset import Dataset
 
     own = Dataset(name="file", title="Cases" if file == "-" else Path(file.partition("?")[0]).name)
@@ -55,8 +55,6 @@ def estimate(
     with compiling_meanwhile(settings.methods):
         from rtcore.api import own_columns
         from rtcore.data.result import Basis, Provenance
-        from rtcore.ingest.fetch import fetch
-        from rtcore.ingest.parsing import parse
         from rtcore.pipeline import compute
         from rtcore.publish.export import check_destination, write_report_folder, write_table
         from rtcore.report.maps import unmatched_notes
@@ -65,12 +63,8 @@ def estimate(
         check_destination(out, file)
         if report and settings.boundaries:
             read_features(settings.boundaries)
-        try:
-            fetched = fetch(file)
-        except SourceError as error:
-            raise error if is_url(file) else InputError(str(error)) from None
-        assert fetched is not None
-        counts = parse(fetched.data, settings, fetched.address, as_of)
+        fetched = fetch_file(file)
+        counts, settings = parse_asking(fetched, settings, as_of)
     for note in counts.remarks:
         tell(note)
 
@@ -99,8 +93,9 @@ def _explain(result: "Result", repairs_listed: bool) -> None:
     for kind, rows in quality.groupby("kind", sort=False):
         first = rows.iloc[0]
         more = f" ({len(rows) - 1:,} more like it)" if len(rows) > 1 else ""
+        region = first["region"] if isinstance(first["region"], str) else "all regions"
         label = str(kind).replace("_", " ").capitalize()
-        tell(f"{label}: {first['region']}, {first['date']:%F}. {in_terms_of(counted, first['detail'])}{more}")
+        tell(f"{label}: {region}, {first['date']:%F}. {in_terms_of(counted, first['detail'])}{more}")
     if quality["kind"].duplicated().any() and not repairs_listed:
         tell("--report DIR lists every repair.")
     standings = result.tables["standings"]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from flows.cli.options import config_option, mirror_option, model_options, source_option
-from flows.cli.read_options import ReadingCommand, pop_read_settings, read_options
+from flows.cli.read_options import pop_read_settings, read_options
 from flows.cli.terminal import show_table, tell
 from rtcore.errors import InputError, SourceError
 
@@ -19,7 +19,7 @@ _SIMULATED_DELAY = {"mean": 6, "sd": 3}
 _SHARES = ("coverage_50", "coverage_90", "nowcast_coverage_90", "estimated", "with_a_trend", "agrees", "opposite")
 
 
-@click.command(cls=ReadingCommand)
+@click.command()
 @click.argument("file", required=False)
 @click.option("--truth", metavar="CSV", help="FILE's true Rt: the columns region, date and true_rt.")
 @click.option("--backtest", metavar="DATASET", help="Score forecasts against later reports.")

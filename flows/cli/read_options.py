@@ -1,14 +1,11 @@
 """The options that override what the table reader infers: one for each field of ReadSettings."""
 
-import shlex
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 import click
 
 Command = TypeVar("Command", bound=Callable[..., Any])
-
-_ARGUMENTS = "rtflow.arguments"
 
 
 def _by_column(_context: click.Context, _option: click.Parameter, pairs: tuple[str, ...]) -> Any:
@@ -68,39 +65,6 @@ def read_options(command: Command) -> Command:
     for key, details in reversed(_OPTIONS.items()):
         command = click.option(f"--{key.replace('_', '-')}", key, **details)(command)
     return command
-
-
-class ReadingCommand(click.Command):
-    """A command with the reader's options. Where the reader needs more of them, it shows the whole command."""
-
-    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        ctx.meta[_ARGUMENTS] = list(args)
-        return super().parse_args(ctx, args)
-
-    def invoke(self, ctx: click.Context) -> Any:
-        from rtcore.errors import InputError
-        from rtcore.ingest.addresses import public_address
-        from rtcore.ingest.table.questions import NeedsOptions, flags
-
-        def command(options: Mapping[str, Any]) -> str:
-            typed = list(_without(ctx.meta[_ARGUMENTS], {f"--{key.replace('_', '-')}" for key in options}))
-            shown = [public_address(word) for word in typed]
-            masked = "" if shown == typed else "  # with the address as you typed it"
-            return f"rtflow {ctx.info_name} {shlex.join(shown)} {flags(options)}{masked}"
-
-        try:
-            return super().invoke(ctx)
-        except NeedsOptions as error:
-            raise InputError(error.offering(command)) from None
-
-
-def _without(arguments: list[str], options: set[str]) -> Iterator[str]:
-    words = iter(arguments)
-    for word in words:
-        if word in options:
-            next(words, None)
-        elif word.partition("=")[0] not in options:
-            yield word
 
 
 def pop_read_settings(options: dict[str, Any]) -> dict[str, Any]:

@@ -44,6 +44,8 @@ class DailyEstimates:
             return "no cases"
         if not self.series.covers.any():
             return "no usable reports"
+        if self.estimate.reason == "no cases":
+            return "too few cases once the counts are repaired"
         return self.estimate.reason or "too few cases"
 
     def status_codes(self) -> np.ndarray:

@@ -49,6 +49,8 @@ class Counts:
     """Set by `as_of`: the rows of every vintage up to that one, with their `vintage` column."""
     uncut_last_date: dt.date | None = None
     """Of the copy that these rows were cut from. Their counts had that much longer to fill in."""
+    reading: Mapping[str, str | list[str]] | None = None
+    """How the table reader read them, as values for ReadSettings."""
 
     @property
     def warnings(self) -> list[str]:

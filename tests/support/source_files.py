@@ -8,7 +8,7 @@ import pytest
 
 from rtcore.errors import InputError
 from rtcore.ingest.parsing import parse
-from rtcore.ingest.table.questions import NeedsOptions
+from rtcore.ingest.table.questions import Question
 from rtcore.settings.dataset import Dataset
 
 FIRST_DAY = dt.date(2021, 3, 14)
@@ -48,10 +48,10 @@ def refusal(content, dataset=None, **settings):
 
 
 def offered(content, **settings):
-    """The options that the refusal offers."""
-    with pytest.raises(NeedsOptions) as caught:
+    """The options of each answer to the reader's question."""
+    with pytest.raises(Question) as caught:
         read(content, **settings)
-    return caught.value.readings[0].options
+    return [each.options for each in caught.value.answers]
 
 
 def cells(counts, column="count"):

@@ -6,9 +6,9 @@ from rtcore.data.counts import Counts, Region
 from rtcore.errors import InputError
 from rtcore.ingest.sources.tidy import read_known_layout, to_table
 from rtcore.ingest.table.formats import read_sheet
-from rtcore.ingest.table.layout import NO_COLUMN
 from rtcore.ingest.table.sheet import listed
 from rtcore.settings.dataset import Dataset
+from rtcore.settings.reading import NO_COLUMN
 
 NATION = Region("DE", "Germany", is_total=True)
 STATE_NAMES = {

@@ -13,11 +13,10 @@ import pandas as pd
 from rtcore.data.counts import Counts
 from rtcore.errors import InputError
 from rtcore.ingest.table.dates import every_date
-from rtcore.ingest.table.layout import NO_COLUMN
 from rtcore.ingest.table.numbers import read_counts
 from rtcore.ingest.table.reader import read_table
 from rtcore.ingest.table.sheet import Sheet
-from rtcore.settings.reading import ReadSettings
+from rtcore.settings.reading import NO_COLUMN, ReadSettings
 
 
 def read_known_layout(sheet: Sheet, read: ReadSettings, **layout: Any) -> Counts:

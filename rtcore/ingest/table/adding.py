@@ -6,9 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from rtcore.ingest.table import sums
-from rtcore.ingest.table.layout import LINE_LIST
-from rtcore.ingest.table.questions import Question
-from rtcore.ingest.table.repeated_rows import LAST, Repeats
+from rtcore.ingest.table.questions import LAST, LINE_LIST, Answer, Question
+from rtcore.ingest.table.repeated_rows import Repeats
 from rtcore.ingest.table.sheet import Mask, combined, listed
 from rtcore.ingest.table.survey import Column, Content
 from rtcore.ingest.table.vocabulary import is_total_class
@@ -17,11 +16,8 @@ from rtcore.ingest.table.vocabulary import is_total_class
 def to_add(repeats: Repeats) -> Mask:
     """The reports whose sum counts each case once."""
     if repeats.could_be_cases:
-        name = repeats.sheet.names[repeats.layout.counts[0]]
-        raise Question(
-            f"its rows look like single cases, and nothing says that '{name}' counts any.",
-            [LINE_LIST] if repeats.are_numbered else [LINE_LIST, {"count_column": name}],
-        )
+        answers = [LINE_LIST] if repeats.are_numbered else [LINE_LIST, repeats.counts.offered_as("count_column")]
+        raise Question(f"its rows look like single cases, and '{repeats.counts.name}' may count none.", answers)
     # Labels that the user lists one by one are known to add up.
     listed_by_user = {index for name in repeats.read.where for index in repeats.sheet.matching(name)}
     doubtful = [each for each in repeats.splitting if each.index not in listed_by_user]
@@ -29,9 +25,9 @@ def to_add(repeats: Repeats) -> Mask:
         _refuse_unlike_rows(repeats, column)
     counted = np.ones(len(repeats.count), dtype=bool)
     for column in repeats.splitting:
-        cells = repeats.sheet.cells(column.index)
-        is_total = np.array([is_total_class(text) for text in cells.texts.to_pylist()])[repeats.codes_of(column)]
-        counted = _totals_alone(repeats, counted, is_total, [column])
+        is_total = _named_totals(repeats, column)
+        if is_total.any() and sums.is_sum(repeats.count, repeats.groups, counted & is_total, counted & ~is_total):
+            counted = _totals_alone(repeats, counted, is_total, [column])
     for column in repeats.key.columns if len(repeats.key.columns) > 1 else ():
         counted = _without_unlabelled_total(repeats, counted, [column], ask=False)
     if classes := list(repeats.key.columns) or repeats.splitting:
@@ -41,6 +37,8 @@ def to_add(repeats: Repeats) -> Mask:
     for column in repeats.key.columns:
         counted = _without_subtotals(repeats, counted, column)
         _warn_of_shared_ages(repeats, counted, column)
+    for column in doubtful:
+        _refuse_false_total(repeats, column, counted)
     _note_sum(repeats, counted)
     return counted
 
@@ -50,19 +48,37 @@ def _refuse_unlike_rows(repeats: Repeats, column: Column) -> None:
         names = listed(repeats.labels(column, (np.bincount(repeats.groups) > 1)[repeats.groups]))
         raise Question(
             f"--repeats sum would merge places that share an id, but differ in '{column.name}': {names}.",
-            [{"region_column": [column.name]}],
+            [column.offered_as("region_column")],
         )
     if column.lists_kinds_of_count:
         raise Question(
             f"--repeats sum would add up different kinds of count under '{column.name}': "
             f"{listed(dict.fromkeys(column.sample))}. If they do add up, name each with --where.",
-            repeats.where(column, column.likeliest_labels),
+            repeats.where(column),
         )
     before, after = repeats.count[repeats.later - 1], repeats.count[repeats.later]
     if column.content is Content.DATES and np.mean((before == after)[before > 3].tolist() or [0]) > 0.5:
         raise Question(
             f"--repeats sum would add up the copies of the table that '{column.name}' dates.",
-            [{"vintage_column": column.name}, LAST],
+            [column.offered_as("vintage_column"), LAST],
+        )
+
+
+def _named_totals(repeats: Repeats, column: Column) -> Mask:
+    texts = repeats.sheet.cells(column.index).texts.to_pylist()
+    return np.asarray(np.array([is_total_class(text) for text in texts])[repeats.codes_of(column)])
+
+
+def _refuse_false_total(repeats: Repeats, column: Column, counted: Mask) -> None:
+    """A row that is named as a total, but is the sum of no others, may hold some of their cases or none."""
+    is_total = _named_totals(repeats, column) & counted
+    with_others = (np.bincount(repeats.groups, counted & ~is_total) > 0)[repeats.groups]
+    if (is_total & with_others).sum() > 0.05 * _named_totals(repeats, column).sum():
+        labels = repeats.labels(column, is_total)
+        raise Question(
+            f"the rows with {listed(labels)} under '{column.name}' are not the sum of the others, so --repeats sum "
+            "may count cases twice. To add some of them, name each with --where.",
+            [*repeats.choices(), Answer({"drop": {column.name: labels}}, "the other rows add up")],
         )
 
 
@@ -95,7 +111,7 @@ def _without_unlabelled_total(repeats: Repeats, counted: Mask, columns: list[Col
 def _without_subtotals(repeats: Repeats, counted: Mask, column: Column) -> Mask:
     codes, groups = repeats.codes_of(column), repeats.groups
     seen = counted.copy()
-    while found := sums.subtotal(repeats.count[seen], groups[seen], codes[seen]):
+    for found in sums.subtotals(repeats.count[counted], groups[counted], codes[counted]):
         whole, parts = codes == found[0], np.isin(codes, found[1])
         # Where the parts fall short of it, it stands for them.
         short = (np.bincount(groups, repeats.count * seen * (parts * 1.0 - whole)) < 0)[groups]
@@ -130,7 +146,7 @@ def _refuse_same_cases_twice(repeats: Repeats, column: Column, counted: Mask) ->
         raise Question(
             f"{listed(labels)} under '{column.name}' split the same cases in different ways, so --repeats sum "
             "would count them twice.",
-            repeats.where(column, labels),
+            repeats.where(column),
         )
 
 

@@ -16,6 +16,7 @@ from rtcore.ingest.table.date_columns import DateColumns, find_dates, other_days
 from rtcore.ingest.table.dates import NOT_A_DATE, Dates, check_span, read_dates
 from rtcore.ingest.table.layout import Layout, dated_header, infer_layout, names_dates
 from rtcore.ingest.table.line_lists import holds_report_dates
+from rtcore.ingest.table.months import fall_monthly, monthly
 from rtcore.ingest.table.questions import Question
 from rtcore.ingest.table.rows import dated_rows, without_footnotes
 from rtcore.ingest.table.sheet import Mask, Sheet
@@ -48,6 +49,7 @@ def _dates_in_header(sheet: Sheet, read: ReadSettings, as_of: dt.date | None) ->
     dates = read_dates(cells, read.date_order, "date", read.weeks)
     if np.isnat(dates.days).any():
         raise cells.fault(np.isnat(dates.days), NOT_A_DATE)
+    _check_not_monthly(dates, read)
     wanted = _in_period(dates.days, read, as_of)
     if not wanted.all():
         unwanted, layout = layout.columns, replace(layout, counts=tuple(np.array(layout.counts)[wanted].tolist()))
@@ -62,11 +64,12 @@ def _dates_in_header(sheet: Sheet, read: ReadSettings, as_of: dt.date | None) ->
 def _dates_in_column(sheet: Sheet, read: ReadSettings, as_of: dt.date | None) -> Table:
     columns = survey(sheet)
     if (assembled := with_assembled_dates(sheet, columns, read)) is not sheet:
-        if read.date_column:
-            sheet.find(read.date_column, "date_column")
+        if read.date_column not in (None, assembled.names[0]):
+            sheet.find(str(read.date_column), "date_column")
         sheet, columns, read = assembled, survey(assembled), read.model_copy(update={"date_column": None})
     notes, n_rows = list(sheet.notes), len(sheet)
     found = find_dates(sheet, columns, read)
+    _check_not_monthly(found.dates, read)
 
     def keep_only(wanted: Mask) -> None:
         nonlocal sheet, columns, found
@@ -96,6 +99,11 @@ def _dates_in_column(sheet: Sheet, read: ReadSettings, as_of: dt.date | None) ->
         layout = _layout(sheet, columns, found, read)
     dated, dates = dated_rows(sheet, layout, found.dates, read)
     return Table(dated, columns, layout, dates, is_whole=len(sheet) == n_rows)
+
+
+def _check_not_monthly(dates: Dates, read: ReadSettings) -> None:
+    if not read.missing_days and fall_monthly(dates.days):
+        raise monthly("its dates are a month apart")
 
 
 def _layout(sheet: Sheet, columns: list[Column], found: DateColumns, read: ReadSettings) -> Layout:

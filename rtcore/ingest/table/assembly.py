@@ -11,10 +11,11 @@ import pyarrow.compute as pc
 from rtcore.arrays import Floats
 from rtcore.errors import InputError
 from rtcore.ingest.table import vocabulary
-from rtcore.ingest.table.questions import Question
+from rtcore.ingest.table.questions import Answer, Question
 from rtcore.ingest.table.sheet import Sheet, matches
 from rtcore.ingest.table.survey import Column, Content
 from rtcore.ingest.table.vocabulary import Hint, hint, word_set, words
+from rtcore.ingest.table.weeks import own_years
 from rtcore.settings.reading import ReadSettings
 
 _YEAR, _SMALL = r"(19|20)\d\d(\.0)?", r"\d\d?(\.0)?"
@@ -68,16 +69,18 @@ def _parts(sheet: Sheet, columns: list[Column], read: ReadSettings) -> tuple[lis
         return [year, month, day], "-"
     small = [each.index for each in unnamed if _is_like(each, _SMALL)][:_MOST_UNNAMED_PARTS]
     for month_and_day in permutations(small, 2):
-        numbers = {"year": _numbers(sheet, year)} | {
-            part: _numbers(sheet, index) for part, index in zip(("month", "day"), month_and_day, strict=True)
+        numbers = {"year": sheet.cells(year).numbers()} | {
+            part: sheet.cells(index).numbers() for part, index in zip(("month", "day"), month_and_day, strict=True)
         }
         days = pd.to_datetime(pd.DataFrame(numbers), errors="coerce")
         if days.notna().mean() > 0.98 and _runs_on(days.dropna().to_numpy("datetime64[D]").astype(float), 14):
             return [year, *month_and_day], "-"
     week = named(vocabulary.WEEK, rf"[Ww]?{_SMALL}", vocabulary.YEAR)
     for index in small if week is None else ():
-        weeks = _numbers(sheet, index)
-        if (np.nanmax(weeks) > 31 or _said_weekly(read)) and _are_weeks(_numbers(sheet, year), weeks, evenly=True):
+        weeks = sheet.cells(index).numbers()
+        if (np.nanmax(weeks) > 31 or _said_weekly(read)) and _are_weeks(
+            sheet.cells(year).numbers(), weeks, evenly=True
+        ):
             week = index
     if week is None:
         return [], ""
@@ -87,11 +90,6 @@ def _parts(sheet: Sheet, columns: list[Column], read: ReadSettings) -> tuple[lis
 
 def _said_weekly(read: ReadSettings) -> bool:
     return read.cadence == "weekly" or read.weeks is not None
-
-
-def _numbers(sheet: Sheet, column: int) -> Floats:
-    cells = sheet.cells(column)
-    return np.asarray(pd.to_numeric(cells.texts.to_pandas(), errors="coerce").to_numpy(float)[cells.codes])
 
 
 def _runs_on(periods: Floats, fewest: int, evenly: bool = True) -> bool:
@@ -113,7 +111,8 @@ def _are_weeks(years: Floats, weeks: Floats, evenly: bool) -> bool:
 
 
 def _check_calendar_years(sheet: Sheet, year: int, week: int) -> None:
-    years, weeks = _numbers(sheet, year), _numbers(sheet, week)
+    years, weeks = sheet.cells(year).numbers(), sheet.cells(week).numbers()
+    years = own_years(years, weeks)
     wraps = (weeks[:-1] >= 52) & (weeks[1:] == 1) & (years[:-1] == years[1:])
     in_order = np.isin(np.diff(weeks), (0, 1)).mean() > 0.8 if len(weeks) > 1 else False
     if wraps.any() and in_order and not (weeks[: np.argmax(wraps)][years[: np.argmax(wraps)] == years[0]] < 20).any():
@@ -124,19 +123,19 @@ def _check_calendar_years(sheet: Sheet, year: int, week: int) -> None:
 
 
 def _holds_weeks(sheet: Sheet, column: Column, read: ReadSettings) -> bool:
-    if not _may_hold_time(column) or not _is_like(column, _YEAR_AND_NUMBER):
+    if not _may_hold_time(column) or column.says(vocabulary.MONTH) or not _is_like(column, _YEAR_AND_NUMBER):
         return False
     cells = sheet.cells(column.index)
     years, weeks = cells.texts.to_pandas().str.extract(_YEAR_AND_NUMBER).astype(float).to_numpy().T
     if not _are_weeks(years, weeks, evenly=False):
         return False
     # 202309 could be September, and 200314 the 14th of March 2020.
-    could_be_days = np.nanmax(weeks) <= 31 and 1 <= np.nanmax(years) % 100 <= 12
+    could_be_days = 12 < np.nanmax(weeks) <= 31 and 1 <= np.nanmax(years) % 100 <= 12
     if (np.nanmax(weeks) <= 12 or could_be_days) and not _said_weekly(read):
         raise Question(
             f"'{column.name}' holds values such as '{column.sample[0]}', which could be weeks or "
-            f"{'days' if could_be_days else 'months'}. Write dates as 2026-04-26, or weeks as 2026-W17.",
-            [{"cadence": "weekly"}],
+            + ("days. Write days as 2026-04-26." if could_be_days else "months. Monthly counts give no Rt."),
+            [Answer({"cadence": "weekly"}, "they are weeks")],
         )
     return True
 
@@ -153,4 +152,5 @@ def _replaced(sheet: Sheet, parts: list[int], dates: pa.Array) -> Sheet:
         sheet,
         names=[" + ".join(sheet.names[index] for index in parts), *(sheet.names[index] for index in rest)],
         columns=[dates, *(sheet.columns[index] for index in rest)],
+        assembled=True,
     )

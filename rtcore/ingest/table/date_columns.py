@@ -8,14 +8,15 @@ from rtcore.arrays import Days, Floats
 from rtcore.errors import InputError
 from rtcore.ingest.table import vocabulary
 from rtcore.ingest.table.dates import NOT_A_DATE, Dates, read_dates
+from rtcore.ingest.table.months import monthly, names_months
 from rtcore.ingest.table.questions import Question
 from rtcore.ingest.table.sheet import Sheet, combined, listed
 from rtcore.ingest.table.spellings import is_date, read_spelling
 from rtcore.ingest.table.survey import Column, Content
-from rtcore.ingest.table.vocabulary import fold, is_outcome_date, is_report_date
-from rtcore.settings.reading import NO_COLUMN, ReadSettings, option
+from rtcore.ingest.table.vocabulary import Hint, fold, is_outcome_date, is_report_date
+from rtcore.settings.reading import NO_COLUMN, ReadSettings
 
-_LONGEST_USUAL_DELAY_DAYS = 90
+_MOST_DATES_COMPARED = 30
 
 
 @dataclass(frozen=True)
@@ -41,9 +42,12 @@ def find_dates(sheet: Sheet, columns: list[Column], read: ReadSettings) -> DateC
         date, doubt = _choose(sheet, columns, dated, read)
     header = sheet.names[date] + (" date" if read.date_column else "")
     dates = read_dates(sheet.cells(date), read.date_order, header, read.weeks)
+    if np.isnat(dates.days).all():
+        _refuse_months([columns[date]])
     others = [each for each in dated if each.index != date]
     read = read.model_copy(update={"date_order": read.date_order or dates.order})
-    start = next((each.index for each in others if _starts(sheet, each, columns[date], dates.days, read)), None)
+    starts = (each for each in others[:_MOST_DATES_COMPARED] if _starts(sheet, each, columns[date], dates.days, read))
+    start = next((each.index for each in starts), None)
     found = DateColumns(date, dates, start=start, unless_line_list=doubt)
     if read.vintage_column:
         given = None if read.vintage_column == NO_COLUMN else sheet.find(read.vintage_column, "vintage_column")
@@ -76,6 +80,11 @@ def _choose(
     dated = [each for each in dated if fold(each.name) == "date"] or dated
     if len(dated) == 1:
         return dated[0].index, None
+    question = Question(
+        f"{listed(each.name for each in dated)} all hold dates.", [each.offered_as("date_column") for each in dated]
+    )
+    if len(dated) > _MOST_DATES_COMPARED:
+        raise question
     days = {each.index: other_days(sheet, each.index, read) for each in dated}
     first, *others = days.values()
     if all(np.array_equal(first, other, equal_nan=True) for other in others):
@@ -85,10 +94,6 @@ def _choose(
             return end, None
     # The likeliest is well filled, and the earliest in a case's course.
     dated.sort(key=lambda each: (is_outcome_date(each.name), _is_patchy(days[each.index]), _usual(days[each.index])))
-    question = Question(
-        f"{listed(each.name for each in dated)} all hold dates. Choose one with {option('date_column', 'NAME')}.",
-        [{"date_column": each.name} for each in dated],
-    )
     rest = [each for each in dated[1:] if not is_outcome_date(each.name)]
     is_onset = not is_report_date(dated[0].name) and not _is_patchy(days[dated[0].index])
     if is_onset and rest and all(is_report_date(each.name) for each in rest):
@@ -131,7 +136,7 @@ def _follows(reported: Days, days: Days) -> bool:
     varies = len(np.unique(reported[~np.isnat(reported)])) > 1
     if not varies or len(lags) * 2 < (~np.isnat(days)).sum():
         return False
-    return bool((lags > 0).sum() > 2 * (lags < 0).sum() and np.median(lags) <= _LONGEST_USUAL_DELAY_DAYS)
+    return bool((lags > 0).sum() > 2 * (lags < 0).sum())
 
 
 def _repeats_dates(sheet: Sheet, vintage: int, date: int) -> bool:
@@ -144,7 +149,17 @@ def _holds_week_numbers(column: Column) -> bool:
     return spelling is not None and spelling.week is not None
 
 
+def _refuse_months(columns: list[Column]) -> None:
+    for column in columns:
+        if (column.says(vocabulary.MONTH) and column.hint is Hint.BACKGROUND) or names_months(column.sample):
+            raise monthly(f"'{column.name}' holds {column.examples}")
+
+
 def _no_dates(sheet: Sheet, columns: list[Column]) -> InputError:
+    if not any(each.says(vocabulary.DAY | vocabulary.WEEK) and not names_months(each.sample) for each in columns):
+        _refuse_months(columns)
+    if names_months(sheet.names[len(sheet.names) // 4 + 1 :]):
+        return monthly("its header holds months")
     for column in columns:
         if column.says(vocabulary.DATE | vocabulary.WEEK) and column.sample:
             cells = sheet.cells(column.index)
@@ -156,5 +171,5 @@ def _no_dates(sheet: Sheet, columns: list[Column]) -> InputError:
     return Question(
         f"no column holds dates such as 2026-04-26 or 2026-W17; the columns are {listed(sheet.names)}. "
         "If those names look wrong, check --header-row and --delimiter.",
-        [{"date_column": each.name} for each in serials if each.name and len(set(each.sample)) > 1],
+        [each.offered_as("date_column") for each in serials if each.name and len(set(each.sample)) > 1],
     )

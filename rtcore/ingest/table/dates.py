@@ -1,7 +1,7 @@
 """Read a column of dates, in one order of day and month throughout."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,11 +10,11 @@ import pyarrow.compute as pc
 
 from rtcore.arrays import Days
 from rtcore.ingest import limits
-from rtcore.ingest.table.questions import Options, Question
-from rtcore.ingest.table.sheet import Cells, Mask
+from rtcore.ingest.table.questions import Answer, Question
+from rtcore.ingest.table.sheet import Cells
 from rtcore.ingest.table.spellings import TIME_OF_DAY, Spelling, read_spelling
-from rtcore.ingest.table.weeks import infer_system, last_day
-from rtcore.settings.reading import DateOrder, ReadSettings, WeekSystem, option
+from rtcore.ingest.table.weeks import SYSTEMS, infer_system, last_day, own_years
+from rtcore.settings.reading import DateOrder, ReadSettings, WeekSystem
 
 NOT_A_DATE = "is not a date. Write dates as 2026-04-26, or weeks as 2026-W17."
 
@@ -37,10 +37,8 @@ class Dates:
     """Set where the order of day and month matters."""
     weeks: WeekSystem | None = None
     """Set where they are numbered weeks."""
-
-    @property
-    def numbered_weeks(self) -> bool:
-        return self.weeks is not None
+    end_weeks: bool = False
+    """Whether each cell names a whole week, by its number or its range, and `days` has that week's last."""
 
     def settled(self, read: ReadSettings) -> ReadSettings:
         """The settings by which to read the table's other dates in the same way."""
@@ -68,17 +66,23 @@ def read_dates(
         reason = f"is not a date in the order {_ORDERS[order]}. Correct it."
         others = [name for name, days in readings.items() if not np.isnat(days[other_order]).any()]
         raise Question(cells.fault(other_order[bare.codes], reason), [{"date_order": name} for name in others])
-    days = readings[order]
-    if numbered := {place: each.week for place, each in enumerate(spellings) if each.week}:
-        weeks = weeks or infer_system(set(numbered.values()), header, notes)
-        ends = np.array([last_day(week, weeks) for week in numbered.values()], dtype="datetime64[D]")
-        days[list(numbered)] = ends
-        if np.isnat(ends).any():
-            lacking = np.isin(bare.codes, np.array(list(numbered))[np.isnat(ends)])
-            fault = cells.fault(lacking, f"is not a date: that year has no such {weeks.upper()} week.")
-            raise Question(fault, [{"weeks": "mmwr" if weeks == "iso" else "iso"}])
     ordered = bool(forms & {"numeric", "dotted"}) or order == "ymd"
-    return Dates(days[bare.codes], order if ordered else None, weeks if numbered else None)
+    dates = Dates(readings[order][bare.codes], order if ordered else None, None, any(e.is_range for e in spellings))
+    if not any(each.week for each in spellings):
+        return dates
+    written = np.array([each.week or (0, 0) for each in spellings])[bare.codes]
+    rows = np.flatnonzero(written[:, 0])
+    years = own_years(written[rows, 0], written[rows, 1])
+    if (years != written[rows, 0]).any():
+        notes.append("A week at the turn of the year is written with the calendar year, and is read by its place.")
+    codes, distinct = pd.factorize(years * 100 + written[rows, 1])
+    numbered = [divmod(int(each), 100) for each in distinct]
+    weeks = weeks or infer_system(numbered, header, notes)
+    dates.days[rows] = np.array([last_day(week, weeks) for week in numbered], dtype="datetime64[D]")[codes]
+    if (lacking := np.isnat(dates.days) & (written[:, 0] > 0)).any():
+        fault = cells.fault(lacking, f"is not a date: that year has no such {weeks.upper()} week.")
+        raise Question(fault, [{"weeks": each} for each in SYSTEMS if all(last_day(week, each) for week in numbered)])
+    return replace(dates, weeks=weeks, end_weeks=True)
 
 
 def every_date(cells: Cells, order: DateOrder | None = None) -> Days:
@@ -95,14 +99,18 @@ def check_span(cells: Cells, days: Days, strays: bool = False) -> None:
     known = np.sort(pd.unique(days[~np.isnat(days)].astype(np.int64))).astype("datetime64[D]")
     if _span(known) > limits.MOST_YEARS * 365.25 and np.diff(known).max().astype(int) > _LONGEST_BREAK_DAYS:
         farthest = known[np.argmax(np.abs(known - known[len(known) // 2]))]
+        breaks = np.diff(known).astype(int)
+        resumes = known[np.argmax(breaks) + 1]
+        apart = days >= resumes if farthest >= resumes else days < resumes
+        is_lone = len(np.unique(days[apart])) < min(len(known) / 2, _FEWEST_DATES_FOR_STRAYS)
         fault = cells.fault(
             days == farthest,
             f"makes the dates run from {known[0]} to {known[-1]}, beyond the limit of "
-            f"{limits.MOST_YEARS} years for dates with a long break. Is its year mistyped?",
+            f"{limits.MOST_YEARS} years for dates with a long break.{' Is its year mistyped?' * is_lone}",
         )
-        resumes = known[np.argmax(np.diff(known)) + 1]
-        is_lone = (known >= resumes).sum() < min(len(known) / 2, _FEWEST_DATES_FOR_STRAYS)
-        raise Question(fault, _without(cells, days >= resumes) if is_lone else [{"since": str(resumes)}])
+        starts = dict.fromkeys((known[np.flatnonzero(breaks > _STRAY_DAYS)[-1] + 1], resumes))
+        since = [Answer({"since": str(each)}, f"{(days < each).sum():,} row(s) are left out") for each in starts]
+        raise Question(fault, (cells.dropping(apart, "are left out") if is_lone else []) or since)
     if len(known) < _FEWEST_DATES_FOR_STRAYS:
         return
     for lone, rest in ((known[0], known[1:]), (known[-1], known[:-1])):
@@ -113,14 +121,8 @@ def check_span(cells: Cells, days: Days, strays: bool = False) -> None:
         fits = (in_other_years >= rest[0] - 8) & (in_other_years <= rest[-1] + 8)
         if strays and away >= _STRAY_DAYS and fits.any():
             fault = cells.fault(days == lone, f"is {away:,} days from every other date. Correct its year.")
-            raise Question(fault, _without(cells, days == lone))
+            raise Question(fault, cells.dropping(days == lone, "are left out"))
         cells.sheet.notes.append(f"{lone} is {away:,} days from every other date. Is it mistyped?")
-
-
-def _without(cells: Cells, unwanted: Mask) -> list[Options]:
-    """The option that leaves out these dates' rows. A date in the header has none."""
-    texts = cells.texts.take(np.unique(cells.codes[unwanted])).to_pylist()
-    return [{"drop": {cells.sheet.names[cells.columns[0]]: texts}}] if len(cells.columns) == 1 else []
 
 
 def _span(days: Days) -> int:
@@ -142,9 +144,6 @@ def _infer_order(cells: Cells, readings: Mapping[Any, Days], dotted: bool) -> Da
     if dotted and _span(day_first) < _span(month_first):
         return "dmy"
     first = np.argmax(differ)
-    fault = cells.fault(
-        cells.codes == first,
-        f"could be {day_first[first]} or {month_first[first]}, and no other date settles it. "
-        f"Give --date-order dmy if the day is first, or {option('date_order', 'mdy')} if the month is.",
-    )
-    raise Question(fault, [{"date_order": each} for each in sorted(("dmy", "mdy"), key=lambda o: _span(readings[o]))])
+    fault = cells.fault(cells.codes == first, f"could be {day_first[first]} or {month_first[first]}.")
+    spans = {each: readings[each][~np.isnat(readings[each])] for each in ("dmy", "mdy")}
+    raise Question(fault, [Answer({"date_order": o}, f"{days.min()} to {days.max()}") for o, days in spans.items()])

@@ -43,7 +43,7 @@ def to_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
     name = marked or encoding or _unmarked_utf16(data[:2000])
     if name is None:
         if len(re.findall(rb"[\0-\x08\x0e-\x19]", data[:2000].rstrip(b"\0"))) > 3:
-            raise InputError("it is not a table. rtflow reads CSV, TSV, xlsx, Parquet, JSON and JSON Lines.")
+            raise InputError("it is not a table. rtflow reads CSV, TSV, xlsx, Parquet, JSON, Stata and R files.")
         if data.isascii():
             return data
         name = "utf-8" if _is_mostly_utf8(data) else _guess_code_page(data)

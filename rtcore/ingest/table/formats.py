@@ -12,6 +12,7 @@ from rtcore.ingest.table.delimited import read_delimited
 from rtcore.ingest.table.encoding import to_utf8
 from rtcore.ingest.table.records import read_json
 from rtcore.ingest.table.sheet import Sheet, cell_text, quoted, to_column
+from rtcore.ingest.table.statistical import read_statistical
 from rtcore.ingest.table.unpack import ZIP_MAGIC, unpack
 from rtcore.settings.reading import ReadSettings
 
@@ -27,8 +28,8 @@ def read_sheet(data: bytes, read: ReadSettings) -> Sheet:
         from rtcore.ingest.table.workbook import read_workbook
 
         return _with_rows(read_workbook(data, read, []))
-    if data.startswith(b"%PDF"):
-        raise InputError("it is a PDF document, not a table. Export the table as CSV or xlsx.")
+    if (frame := read_statistical(data)) is not None:
+        return frame_sheet(frame)
     notes: list[str] = []
     text = to_utf8(data, read.encoding, notes)
     _refuse_other_text(text)

@@ -7,6 +7,7 @@ import pyarrow.compute as pc
 
 from rtcore.errors import InputError
 from rtcore.ingest.table import vocabulary
+from rtcore.ingest.table.months import names_months
 from rtcore.ingest.table.sheet import Arrow, Mask, Sheet, as_mask
 from rtcore.ingest.table.spellings import is_date, is_run_of_serials
 from rtcore.ingest.table.vocabulary import Hint, has, hint
@@ -32,7 +33,7 @@ def find_header(grid: Sheet, header_row: int | None) -> int | None:
     above: list[int] = []
     for position, (index, row) in enumerate(rows.items()):
         following = list(rows.values())[position + 1 : position + 8]
-        if _names_dates(row, following[:3]) or is_run_of_serials(row):
+        if _names_dates(row, following[:3]) or is_run_of_serials(row) or (len(row) > 4 and names_months(row[2:])):
             return index
         if _starts_data(row, following):
             break

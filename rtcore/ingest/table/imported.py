@@ -5,17 +5,18 @@ import numpy as np
 from rtcore.arrays import Floats
 from rtcore.ingest.table import vocabulary
 from rtcore.ingest.table.numbers import NO_REPORT, read_counts
-from rtcore.ingest.table.questions import Question
+from rtcore.ingest.table.questions import Answer, Question
 from rtcore.ingest.table.sheet import Cells, Sheet, listed, matches
 from rtcore.ingest.table.survey import Column, Content
 from rtcore.ingest.table.vocabulary import Hint, fold, has, word_set
-from rtcore.settings.reading import NO_COLUMN, ReadSettings, option
+from rtcore.settings.reading import NO_COLUMN, ReadSettings
 
 _YES = word_set("1 y yes t true ja j oui si sim ναι да")
 _NO = word_set("0 n no f false nein nee non não όχι нет")
 # 'Import-related' and 'contact of an imported case' were infected here.
 _AT_ONE_REMOVE = word_set("not non no related linked link associated contact contacts secondary")
 _MOST_LABELS = 8
+_NONE = Answer({"imported_column": NO_COLUMN}, "no case is imported")
 
 
 def imported_column(sheet: Sheet, free: list[Column], read: ReadSettings) -> int | None:
@@ -23,11 +24,8 @@ def imported_column(sheet: Sheet, free: list[Column], read: ReadSettings) -> int
         return None if read.imported_column == NO_COLUMN else sheet.find(read.imported_column, "imported_column")
     found = [each for each in free if _holds_imported(each)]
     if len(found) > 1:
-        raise Question(
-            f"{listed(each.name for each in found)} could each hold the imported cases. "
-            f"Choose one, or none, with {option('imported_column', 'NAME')}.",
-            [{"imported_column": name} for name in (*(each.name for each in found), NO_COLUMN)],
-        )
+        answers = [each.offered_as("imported_column") for each in found]
+        raise Question(f"{listed(each.name for each in found)} could each be the imported cases.", [*answers, _NONE])
     return found[0].index if found else None
 
 
@@ -55,11 +53,8 @@ def read_imported(cells: Cells, count: Floats, labels_rows: bool, included: bool
         return np.asarray(_labelled_imported(cells) * count)
     imported = np.nan_to_num(read_counts(cells, read))
     if included and (over := (imported > count) & (count >= 0)).any():
-        reason = (
-            "is more than its row's count, which should include it. If that column has local cases only, rename "
-            f"it 'local'; or give {option('imported_column', 'none')}."
-        )
-        raise Question(cells.fault(over, reason), [{"imported_column": NO_COLUMN}])
+        reason = "is more than its row's count, which should include it. If that has local cases only, name it 'local'."
+        raise Question(cells.fault(over, reason), [_NONE])
     return imported
 
 
@@ -69,8 +64,7 @@ def _labelled_imported(cells: Cells) -> Floats:
     no = np.array([fold(text) in _NO or _says_local(text) for text in labels]) | matches(cells.texts, NO_REPORT)
     other = ~yes & ~no
     if (bad := other & (matches(cells.texts, r"[\d.,]+") | (not yes.any() and not no.any()))).any():
-        reason = f"is neither yes nor no. Correct it, or give {option('imported_column', 'none')}."
-        raise Question(cells.fault(bad[cells.codes], reason), [{"imported_column": NO_COLUMN}])
+        raise Question(cells.fault(bad[cells.codes], "is neither yes nor no."), [_NONE])
     if other.any():
         unclear = listed(text for text, is_other in zip(labels, other, strict=True) if is_other)
         cells.sheet.notes.append(f"Cases labelled {unclear} are taken as local (--imported-column).")

@@ -22,6 +22,8 @@ def is_line_list(free: list[Column], key: Key) -> bool:
     """Whether each row has an id of its own, and nothing suggests that a row counts several cases."""
     ids = [each for each in free if each.is_unique and (each.content is Content.TEXT or each.hint is Hint.IDENTIFIER)]
     numbers = [each for each in free if each.content is Content.NUMBERS and each not in ids]
+    # A 1 on every row marks a case, whatever its header.
+    numbers = [each for each in numbers if set(each.sample) != {"1"} or not key.repeats]
     if not ids or any(each.is_named_as_counts for each in numbers):
         return False
     if any(each.says(vocabulary.PERSON) for each in ids):

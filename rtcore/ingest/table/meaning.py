@@ -2,15 +2,14 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtr, ndtr, pdtr
+from scipy.special import chdtr, i0e, ndtr, pdtr, pdtrc
 
 from rtcore.arrays import Floats
 from rtcore.ingest.table import vocabulary
-from rtcore.ingest.table.questions import Question
+from rtcore.ingest.table.questions import Answer, Question
 from rtcore.ingest.table.sheet import Mask, listed
 from rtcore.ingest.table.spacing import steps_of
 from rtcore.ingest.table.vocabulary import has
-from rtcore.settings.reading import option
 
 # New cases fall about as often as they rise, except in fast growth. Running totals fall only when corrected.
 _MOST_FALLS_IN_TOTALS = 0.05
@@ -25,7 +24,6 @@ _MOST_REGIONS_JUDGED = 50
 # As a share of the Poisson variance, which is the least that counts have.
 _LEAST_NOISE = 0.2
 _REBOUND_OF_NEW_CASES = -0.3
-_CHOOSE = f"Give --counts new or {option('counts', 'cumulative')}."
 
 
 def is_cumulative(reports: pd.DataFrame, header: str, notes: list[str]) -> bool:
@@ -37,13 +35,12 @@ def is_cumulative(reports: pd.DataFrame, header: str, notes: list[str]) -> bool:
     climbs = _climbs(reports, steps)
     if has(header, vocabulary.CUMULATIVE):
         if wavers and falls > 5:
-            cause = f"'{header}' is named as a running total, but it falls {falls:,} times. {_CHOOSE}"
-            raise _which(cause, likelier_new=size >= 0.2)
+            raise _which(f"'{header}' is named as a running total, but it falls {falls:,} times.", reports)
         cumulative, reason = True, "the column's name says"
     elif has(header, vocabulary.NEW):
         cumulative, reason = False, "the column's name says"
         if _are_surely_totals(reports) and has(header, vocabulary.TOTAL):
-            raise _which(f"'{header}' is named as new cases, but it hardly ever falls. {_CHOOSE}", likelier_new=False)
+            raise _which(f"'{header}' is named as new cases, but it hardly ever falls.", reports)
         if climbs:
             lead = "Warning: " if _are_surely_totals(reports) else ""
             notes.append(f"{lead}'{header}' hardly ever falls. If it is a running total, give --counts cumulative.")
@@ -54,11 +51,7 @@ def is_cumulative(reports: pd.DataFrame, header: str, notes: list[str]) -> bool:
     elif _are_surely_totals(reports):
         cumulative, reason = True, "they hardly ever fall"
     else:
-        raise _which(
-            f"the counts rise {rises:,} times and fall {falls:,}, so they could be new cases in a growing "
-            f"outbreak or running totals. {_CHOOSE}",
-            likelier_new=not has(header, vocabulary.TOTAL) and _look_new(counts, steps),
-        )
+        raise _which(f"the counts rise {rises:,} times and fall {falls:,}: they could be new cases or totals.", reports)
     notes.append(f"Counts are {'cumulative totals' if cumulative else 'new cases'}, as {reason} (--counts).")
     return cumulative
 
@@ -105,9 +98,13 @@ def _are_surely_totals(reports: pd.DataFrame) -> bool:
     return _climbs(reports, steps) and not _could_be_new(reports, steps)
 
 
-def _which(cause: str, likelier_new: bool) -> Question:
-    kinds = ("new", "cumulative") if likelier_new else ("cumulative", "new")
-    return Question(cause, [{"counts": kind} for kind in kinds])
+def _which(cause: str, reports: pd.DataFrame) -> Question:
+    as_new, as_totals = reports["count"].sum(), reports.groupby("region")["count"].last().sum()
+    answers = [
+        Answer({"counts": "new"}, f"each count is new cases: {as_new:,.0f} in all"),
+        Answer({"counts": "cumulative"}, f"the counts are running totals: {as_totals:,.0f} cases in all"),
+    ]
+    return Question(cause, answers)
 
 
 def _climbs(reports: pd.DataFrame, steps: Floats) -> bool:
@@ -179,20 +176,14 @@ def _noise(counts: Floats, steps: Floats) -> tuple[float, float]:
 
 def _is_corrected_total(counts: Floats, steps: Floats, size_of_falls: float) -> bool:
     """Totals that have nearly stopped growing are often corrected, but by far less than new cases would vary."""
+    # Two counts of new cases are seldom equal. A total that has ended stands still.
+    known = ~np.isnan(steps) & (counts > 0)
+    ties = (steps[known] == 0).sum()
+    if size_of_falls < 0.5 and ties and pdtrc(ties - 1, i0e(2 * counts[known]).sum()) < 10 * _UNBELIEVABLE:
+        return True
     falls = steps < 0
     singly = (falls[1:] & falls[:-1]).sum() * 2 < falls.sum()
     return bool(size_of_falls < 0.1 and singly and np.median(steps[falls] ** 2 / np.maximum(counts[falls], 1)) < 0.05)
-
-
-def _look_new(counts: Floats, steps: Floats) -> bool:
-    """The likelier reading, where both are believable."""
-    as_new, as_totals = _noise(counts, steps)
-    if np.nanmean(steps[np.nan_to_num(steps) != 0] < 0) > _MOST_FALLS_IN_TOTALS:
-        return not as_new < _LEAST_NOISE / 4 < as_totals / 4
-    if as_totals < _LEAST_NOISE or (rebound := _rebound(steps)) is None:
-        return as_new >= _LEAST_NOISE or as_totals < _LEAST_NOISE
-    # Noise of just the size that new cases have speaks for them too.
-    return as_new >= _LEAST_NOISE and rebound < _REBOUND_OF_NEW_CASES / (2 if as_new < 2.5 else 1)
 
 
 def _rebound(steps: Floats) -> float | None:

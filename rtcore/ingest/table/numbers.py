@@ -7,17 +7,21 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from rtcore.arrays import Floats
-from rtcore.ingest.table.questions import Question
+from rtcore.ingest.table.questions import Answer, Question
 from rtcore.ingest.table.sheet import Arrow, Cells, Mask, matches
 from rtcore.ingest.table.vocabulary import Hint, hint, words
-from rtcore.settings.reading import ReadSettings, option
+from rtcore.settings.reading import ReadSettings
 
 NO_REPORT = r"(?i)|na|n/a|n\.a\.?|#n/a|<na>|nan|nat|null|none|missing|\\N|[-–—.…:]+"
-NEED_COUNTS = "Rt and its uncertainty come from numbers of cases, which a rate or percentage does not give."
+NEED_COUNTS = (
+    "Rt's uncertainty depends on what the values are. If they are not numbers of cases, say what they are with "
+    "--signal (rate, share, positivity or wastewater)."
+)
 
 _LARGEST_COUNT = 1e10
 _OTHER_MARK = {".": ",", ",": "."}
 _DEFAULTS = ReadSettings()
+_ROUND = Answer({"round": True}, "the fractions are numbers of cases, such as a model's, and not rates or averages")
 
 
 def read_counts(cells: Cells, read: ReadSettings = _DEFAULTS) -> Floats:
@@ -34,7 +38,7 @@ def read_counts(cells: Cells, read: ReadSettings = _DEFAULTS) -> Floats:
     whole = np.round(values)
     if not read.round and (bad := np.abs(values - whole) > 1e-6).any():
         fault = cells.fault(bad[cells.codes], f"is not a whole number. {NEED_COUNTS}")
-        raise Question(fault, [{"round": True}] if _could_be_cases(cells, values[cells.codes]) else [])
+        raise Question(fault, [_ROUND] if _could_be_cases(cells, values[cells.codes]) else [])
     return np.asarray(whole[cells.codes] + 0.0)
 
 
@@ -93,12 +97,8 @@ def _infer_decimal_mark(cells: Cells, texts: Arrow, valid: dict[str, Mask]) -> s
         follows_on = np.nanmin(grouped) / 4 <= np.nanmax(plain, initial=0) < 1000
         mixed = commas.any() and (either & ~commas).any()
         if mixed or not (customary or follows_on):
-            fault = cells.fault(
-                either[cells.codes],
-                "could have a thousands separator or a decimal mark. Say which character marks decimals: "
-                f"--decimal ',' or {option('decimal', '.')}.",
-            )
-            raise Question(fault, [{"decimal": mark}, {"decimal": _OTHER_MARK[mark]}])
+            fault = cells.fault(either[cells.codes], "could have a thousands separator or a decimal mark.")
+            raise Question(fault, [Answer({"decimal": each}, "it marks decimals") for each in _OTHER_MARK])
     if either.any():
         cells.sheet.notes.append(f"In numbers, '{_OTHER_MARK[mark]}' separates thousands (--decimal).")
     return mark
@@ -111,4 +111,5 @@ def _unreadable(cells: Cells, bad: Mask) -> Exception:
     ):
         if (found := bad & matches(cells.texts, pattern)).any():
             return cells.fault(found[cells.codes], reason)
-    return cells.fault(bad[cells.codes], "is not a number. Correct it, or leave the cell empty for no report.")
+    fault = cells.fault(bad[cells.codes], "is not a number. Correct it, or leave the cell empty for no report.")
+    return Question(fault, cells.dropping(bad[cells.codes], "hold no report"))

@@ -13,17 +13,19 @@ from rtcore.data.counts import Region
 from rtcore.errors import InputError
 from rtcore.ingest import limits
 from rtcore.ingest.table.layout import Layout
-from rtcore.ingest.table.questions import Options, Question
+from rtcore.ingest.table.questions import Question
 from rtcore.ingest.table.region_columns import region_columns
 from rtcore.ingest.table.sheet import Cells, Codes, Sheet, combined, listed, quoted
 from rtcore.ingest.table.survey import Column
-from rtcore.ingest.table.vocabulary import fold, is_total
+from rtcore.ingest.table.vocabulary import fold
 from rtcore.settings.base import suggest
 from rtcore.settings.reading import ReadSettings, option
 
 ONLY_REGION = Region("all", "All")
 SEPARATOR = "/"
 _UNKNOWN = "unknown"
+# Cyrillic and Greek letters that are drawn like Latin ones.
+_LATIN_TWINS = str.maketrans("АВЕКМНОРСТХаеорсухіΑΒΕΖΗΙΚΜΝΟΡΤΥΧο", "ABEKMHOPCTXaeopcyxiABEZHIKMNOPTYXo")
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,7 @@ class Places:
     regions: list[Region]
     """Sorted by id, so that the order of rows never matters."""
     codes: Codes
-    """Each row's place in `regions`, or -1 to leave it out. In a table wide by region, each column's."""
+    """Each row's place in `regions`. In a table wide by region, each column's."""
     columns: tuple[int, ...] = ()
     names: int | None = None
     """The one of `columns` that holds names, and is no part of the id."""
@@ -92,8 +94,7 @@ def _check_one_name_each(sheet: Sheet, ids: list[int], name: int, days: Days | N
         return
     id_names = [sheet.names[each] for each in ids]
     by_name = [*id_names[:-1], sheet.names[name]] if uses["name"].is_unique else [*id_names, sheet.names[name]]
-    answers: list[Options] = [{"region_column": by_name}]
-    raise Question(f"{found} They must not be merged.", answers)
+    raise Question(f"{found} They must not be merged.", [{"region_column": by_name}])
 
 
 def _from_header(sheet: Sheet, layout: Layout, read: ReadSettings) -> Places:
@@ -150,29 +151,19 @@ def _places(paths: list[tuple[str, ...]], names: list[str], codes: Codes, sheet:
     _check_count(len(paths))
     ids = [SEPARATOR.join(path) for path in paths]
     marked = {total.casefold() for total in read.total}
-    sums = {
-        each
-        for each, path in zip(ids, paths, strict=True)
-        if any(map(is_total, path)) and each.casefold() not in marked
+    regions = {
+        each: Region(each, name, each.casefold() in marked) for each, name in sorted(zip(ids, names, strict=True))
     }
-    if sums == set(ids):
-        sums = set()
-    if sums:
-        sheet.notes.append(f"Totals are left out: {listed(sorted(sums))}. To estimate one too, give --total ID.")
-    kept = {
-        each: Region(each, name, each.casefold() in marked)
-        for each, name in sorted(zip(ids, names, strict=True))
-        if each not in sums
-    }
-    _note_lookalikes(list(kept), sheet)
-    place = {each: index for index, each in enumerate(kept)}
-    return Places(list(kept.values()), np.array([place.get(each, -1) for each in ids])[codes])
+    _warn_of_lookalikes(list(regions), sheet)
+    place = {each: index for index, each in enumerate(regions)}
+    return Places(list(regions.values()), np.array([place[each] for each in ids])[codes])
 
 
-def _note_lookalikes(ids: list[str], sheet: Sheet) -> None:
-    alike: dict[str, list[str]] = {}
+def _warn_of_lookalikes(ids: list[str], sheet: Sheet) -> None:
+    alike: dict[tuple[str, ...], list[str]] = {}
     for each in ids:
-        bare = fold(re.sub(r"<[^>]*>|&\w+;|\x1b\[[\d;]*m", "", each)).replace(" ", "").lstrip("0")
-        alike.setdefault(bare, []).append(each)
+        parts = re.sub(r"<[^>]*>|&\w+;|\x1b\[[\d;]*m", "", each).translate(_LATIN_TWINS).split(SEPARATOR)
+        bare = (re.sub(r"(?<!\d) | (?!\d)", "", fold(part)).lstrip("0") for part in parts)
+        alike.setdefault(tuple(bare), []).append(each)
     if twins := [each for group in alike.values() if len(group) > 1 for each in group]:
-        sheet.notes.append(f"These ids look alike, but are read as separate regions: {listed(twins)}.")
+        sheet.notes.append(f"Warning: these ids look alike, but are read as separate regions: {listed(twins)}.")

@@ -9,22 +9,24 @@ import pandas as pd
 from rtcore.arrays import Days
 from rtcore.data.counts import Counts
 from rtcore.errors import InputError
-from rtcore.ingest.table import spacing, sums
+from rtcore.ingest.table import spacing
 from rtcore.ingest.table.arrangement import Table, arrange
 from rtcore.ingest.table.date_columns import other_days
 from rtcore.ingest.table.line_lists import one_for_each_case
 from rtcore.ingest.table.meaning import blank_zeros, is_cumulative, warn_of_misfits
 from rtcore.ingest.table.places import Places, read_places
-from rtcore.ingest.table.questions import Question
+from rtcore.ingest.table.questions import LINE_LIST, Question
 from rtcore.ingest.table.repeats import one_for_each_day
 from rtcore.ingest.table.reports import gather
 from rtcore.ingest.table.rows import filtered
 from rtcore.ingest.table.sheet import Mask, Sheet, listed
-from rtcore.ingest.table.vocabulary import NEW, WEEK, has
+from rtcore.ingest.table.totals import without_totals
+from rtcore.ingest.table.vocabulary import NEW, WEEK, Hint, has
 from rtcore.ingest.table.weeks import start_their_weeks
 from rtcore.settings.reading import NO_COLUMN, ReadSettings, option
 
 _CARRY_OVER = {"carried": True, "unknown": False}
+_SHORTEST_COPY_DAYS = 56
 
 
 def read_table(sheet: Sheet, read: ReadSettings, as_of: dt.date | None = None) -> Counts:
@@ -51,6 +53,9 @@ def _counts(table: Table, read: ReadSettings) -> Counts:
     reports = gather(sheet, layout, places, table.dates, read)
     if layout.shape == "line-list":
         reports = one_for_each_case(reports, sheet, unused, read)
+    else:
+        _check_not_a_list(reports, table, read)
+        reports, places = without_totals(reports, places, layout.shape == "wide-by-region", sheet.notes)
     with_counts = set(reports["region"].unique())
     if layout.start is not None and layout.shape != "line-list" and read.missing_days != "carried":
         lengths = table.dates.days - other_days(sheet, layout.start, table.dates.settled(read))
@@ -61,6 +66,16 @@ def _counts(table: Table, read: ReadSettings) -> Counts:
     # A region whose rows were all left out would be shown as having no cases.
     left_out = {places.regions[code].id for code in with_counts} - set(counts.table["region"].unique())
     return replace(counts, regions={key: each for key, each in counts.regions.items() if key not in left_out})
+
+
+def _check_not_a_list(reports: pd.DataFrame, table: Table, read: ReadSettings) -> None:
+    """Rows strewn over regions and days may each be an event, and their number its size, such as a herd's."""
+    if table.layout.shape != "long" or read.shape or read.count_column:
+        return
+    counts = next(each for each in table.columns if each.index in table.layout.counts)
+    if counts.hint is Hint.NOTHING and len(reports) * 3 < reports["region"].nunique() * reports["day"].nunique():
+        cause = f"most regions have no row on most dates, and nothing says that '{counts.name}' counts cases."
+        raise Question(cause, [LINE_LIST, counts.offered_as("count_column")])
 
 
 def _describe(table: Table) -> str:
@@ -98,6 +113,7 @@ def _without_longer(reports: pd.DataFrame, longer: Mask, sheet: Sheet, places: P
 def _interpret(reports: pd.DataFrame, table: Table, places: Places, read: ReadSettings) -> Counts:
     sheet, layout, notes = table.sheet, table.layout, table.sheet.notes
     newest = _newest(reports, layout.additive)
+    holes = None
     is_open = not (read.counts or layout.shape == "line-list" or has(_count_header(table), NEW))
     if is_open and "vintage" not in reports and (holes := blank_zeros(reports)) is not None:
         notes.append(f"Zeros within running totals ({holes.sum():,}) are read as no report (--counts).")
@@ -110,16 +126,17 @@ def _interpret(reports: pd.DataFrame, table: Table, places: Places, read: ReadSe
         reports = _without_longer(reports, spacing.cover_longer_periods(reports), sheet, places)
         newest = _newest(reports, layout.additive)
     period = _period_days(newest, table, cumulative, zeros, read)
-    if period == 7 and not table.dates.numbered_weeks and (layout.start is None or read.week_date):
+    reading = _columns_read(table, places) | {"cadence": "weekly" if period == 7 else "daily"}
+    # Stating the kind of count would turn the holes back into zeros.
+    reading |= {"counts": "cumulative" if cumulative else "new"} if holes is None else {}
+    if period == 7 and not table.dates.end_weeks and (layout.start is None or read.week_date):
         header = "" if layout.date is None else sheet.names[layout.date]
-        reports = reports.assign(
-            day=reports["day"] + spacing.days_to_week_end(newest, header, _are_first_days(table), read, notes)
-        )
-    _note_total_region(newest, places, notes)
+        shift = spacing.days_to_week_end(newest, header, _are_first_days(table), read, notes)
+        reports, reading["week_date"] = reports.assign(day=reports["day"] + shift), "start" if shift else "end"
     if zeros:
         reports = spacing.with_zeros(reports, period, layout.additive)
     elif not cumulative and not read.missing_days:
-        reports = _with_gaps_judged(reports, newest, table, period)
+        reports = _with_gaps_judged(reports, newest, table, period, read)
     return Counts(
         _frame(reports, places, cumulative),
         {region.id: region for region in places.regions},
@@ -128,7 +145,27 @@ def _interpret(reports: pd.DataFrame, table: Table, places: Places, read: ReadSe
         gaps_carry_over=_CARRY_OVER.get(read.missing_days or ""),
         notes=tuple(dict.fromkeys(notes)),
         additive=layout.additive,
+        reading=reading,
     )
+
+
+def _columns_read(table: Table, places: Places) -> dict[str, str | list[str]]:
+    """The options that would choose these columns, and read these dates, whatever else the table came to hold."""
+    layout, names = table.layout, dict(enumerate(table.sheet.names))
+    ids = [names[index] for index in places.columns[: None if places.names is None else -1]]
+    options: dict[str, str | list[str] | None] = {
+        "shape": layout.shape,
+        "date_column": None if layout.date is None else names[layout.date],
+        "count_column": names[layout.counts[0]] if layout.shape == "long" else None,
+        "region_column": None if layout.shape == "wide-by-region" else ids or [NO_COLUMN],
+        "name_column": None if places.names is None else names[places.names],
+        "imported_column": None if layout.imported is None else names[layout.imported],
+        "vintage_column": None if layout.vintage is None else names[layout.vintage],
+        "date_order": table.dates.order,
+        "weeks": table.dates.weeks,
+    }
+    # A column with no name cannot be asked for.
+    return {key: value for key, value in options.items() if value and value != [""]}
 
 
 def _are_first_days(table: Table) -> bool:
@@ -139,10 +176,13 @@ def _are_first_days(table: Table) -> bool:
     return any(start_their_weeks(table.dates.days, table.sheet.cells(each.index)) for each in numbered)
 
 
-def _with_gaps_judged(reports: pd.DataFrame, newest: pd.DataFrame, table: Table, period: int) -> pd.DataFrame:
+def _with_gaps_judged(
+    reports: pd.DataFrame, newest: pd.DataFrame, table: Table, period: int, read: ReadSettings
+) -> pd.DataFrame:
     dates, notes = "Weeks" if period == 7 else "Days", table.sheet.notes
     # A blank cell is no report, which a table that leaves out its zeros would have no way to show.
     may_omit_zeros = table.layout.shape == "long" and not table.sheet.cells(*table.layout.counts).among([""]).any()
+    may_omit_zeros &= not any(table.sheet.matching(name) == list(table.layout.counts) for name in read.drop)
     filled = spacing.with_omitted_zeros(reports, period) if may_omit_zeros else None
     if filled is not None:
         notes.append(
@@ -158,23 +198,14 @@ def _with_gaps_judged(reports: pd.DataFrame, newest: pd.DataFrame, table: Table,
     return reports
 
 
-def _note_total_region(reports: pd.DataFrame, places: Places, notes: list[str]) -> None:
-    days = (reports["day"] - reports["day"].min()).to_numpy()
-    total = sums.total_class(reports["count"].to_numpy(), days, reports["region"].to_numpy())
-    if total and total.exact and not (region := places.regions[total.code]).is_total:
-        notes.append(
-            f"Warning: '{region.id}' is the sum of the other regions. Mark it with --total, so that it is not pooled."
-        )
-
-
 def _period_days(reports: pd.DataFrame, table: Table, cumulative: bool, zeros: bool, read: ReadSettings) -> int:
-    numbered_weeks = table.dates.numbered_weeks
-    period = spacing.period_days(reports, numbered_weeks, cumulative or zeros, read)
+    end_weeks = table.dates.end_weeks
+    period = spacing.period_days(reports, end_weeks, cumulative or zeros, read)
     if read.cadence:
         return period
     # A few sporadic cases can fall a week apart by chance.
     by_chance = reports["day"].nunique() < 5 or (reports["day"] % 7).nunique() > 1
-    if zeros and by_chance and not numbered_weeks:
+    if zeros and by_chance and not end_weeks:
         period = 1
     table.sheet.notes.append(f"Reports are {'weekly' if period == 7 else 'daily'} (--cadence).")
     return period
@@ -202,15 +233,21 @@ def _newest(reports: pd.DataFrame, additive: bool) -> pd.DataFrame:
     if additive:
         return reports.groupby(["region", "day"], as_index=False)[["count"]].sum()
     newest: pd.DataFrame = reports[reports["vintage"] == reports["vintage"].max()]
-    if (
-        len(newest) * 2 < reports.groupby("vintage").size().max()
-        or newest["day"].nunique() * 4 < reports["day"].nunique()
-    ):
+    if not _is_whole_copy(newest, reports):
         raise Question(
             "its newest vintage holds few of its rows, but each must be a whole copy of the table.",
             [{"vintage_column": NO_COLUMN}],
         )
     return newest
+
+
+def _is_whole_copy(newest: pd.DataFrame, reports: pd.DataFrame) -> bool:
+    """A source may drop its oldest years, so a long copy that restates earlier ones is judged by its own period."""
+    since = reports[reports["day"] >= newest["day"].min()]
+    if np.ptp(newest["day"].to_numpy()) >= _SHORTEST_COPY_DAYS and len(since) >= 1.5 * len(newest):
+        reports = since
+    largest = reports.groupby("vintage").size().max()
+    return bool(len(newest) * 2 >= largest and newest["day"].nunique() * 4 >= reports["day"].nunique())
 
 
 def _frame(reports: pd.DataFrame, places: Places, cumulative: bool) -> pd.DataFrame:

@@ -6,13 +6,14 @@ import pandas as pd
 from rtcore.arrays import Days
 from rtcore.ingest.table.keys import depends_on
 from rtcore.ingest.table.layout import Layout
-from rtcore.ingest.table.questions import Options, Question
+from rtcore.ingest.table.questions import Answer, Question
 from rtcore.ingest.table.sheet import Sheet, combined, listed
 from rtcore.ingest.table.survey import Column, Content
-from rtcore.ingest.table.vocabulary import CODE, ELSEWHERE, NAME, Hint, hint, place_level, word_set, words
-from rtcore.settings.reading import NO_COLUMN, ReadSettings, option
+from rtcore.ingest.table.vocabulary import CODE, ELSEWHERE, NAME, Hint, hint, is_condition, place_level, word_set, words
+from rtcore.settings.reading import NO_COLUMN, ReadSettings
 
 _MOST_BLANK = 1 / 3
+_MOST_CONDITIONS = 12
 
 
 def region_columns(
@@ -38,7 +39,9 @@ def _by_header(sheet: Sheet, free: list[Column], layout: Layout) -> tuple[list[C
     places = [each for each in places if not (each.says(word_set("area")) and each.has_fractions)]
     places = [each for each in places if not each.says(ELSEWHERE)]
     if layout.shape == "line-list":
-        places = _nested(sheet, [each for each in places if place_level(each.name) is not None])
+        places = _nested(sheet, [each for each in places if place_level(each.name) is not None], free)
+    if doubted := [each for each in places if _may_be_a_condition(each, layout)]:
+        raise _which_regions(f"'{doubted[0].name}' may be the patient's condition, and not a place", _labels(free))
     chosen: list[Column] = []
     names: list[Column] = []
     for level in sorted({level for each in places if (level := place_level(each.name)) is not None}):
@@ -53,14 +56,36 @@ def _by_header(sheet: Sheet, free: list[Column], layout: Layout) -> tuple[list[C
     return ordered, names if ordered[-1:] == chosen[-1:] else []
 
 
-def _nested(sheet: Sheet, places: list[Column]) -> list[Column]:
+def _labels(columns: list[Column]) -> list[Column]:
+    labels = [each for each in columns if each.content is Content.TEXT and not each.is_trait and not each.is_unique]
+    return [each for each in columns if each.hint is Hint.PLACE or each in labels]
+
+
+def _may_be_a_condition(column: Column, layout: Layout) -> bool:
+    labels = set(column.sample)
+    if not column.says(word_set("state estado")) or len(labels) > _MOST_CONDITIONS:
+        return False
+    # Places have capitals, unless they are codes.
+    uncapitalised = layout.shape == "line-list" and all(text.islower() for text in labels) and max(map(len, labels)) > 3
+    return uncapitalised or sum(map(is_condition, labels)) * 3 >= len(labels)
+
+
+def _nested(sheet: Sheet, places: list[Column], free: list[Column]) -> list[Column]:
     """Of a line list's places, those where the case is counted: well filled, and each within the other."""
     blank = {each.index: float(sheet.cells(each.index).among([""]).mean()) for each in places}
-    ranked = sorted(places, key=lambda each: (blank[each.index] > _MOST_BLANK, len(words(each.name) - CODE - NAME)))
+    qualifiers = {each.index: len(words(each.name) - CODE - NAME) for each in places}
+    ranked = sorted(places, key=lambda each: (blank[each.index] > _MOST_BLANK, qualifiers[each.index]))
     kept = [each for each in ranked[:1] if blank[each.index] < 2 * _MOST_BLANK]
-    for column in ranked[1:]:
-        if blank[column.index] <= _MOST_BLANK and all(_nest(sheet, column, other) for other in kept):
+    for column in (each for each in ranked[1:] if blank[each.index] <= _MOST_BLANK):
+        crossed = next((other for other in kept if not _nest(sheet, column, other)), None)
+        if crossed is None:
             kept.append(column)
+        elif qualifiers[column.index] <= qualifiers[crossed.index] or place_level(crossed.name) == 0:
+            cause = f"'{crossed.name}' and '{column.name}' cross, so one is not where the case is counted"
+            raise _which_regions(cause, _labels(free))
+    for column in (each for each in kept if len(kept) == 1 and place_level(each.name) == 0):
+        if 0.9 < np.bincount(sheet.cells(column.index).codes).max() / len(sheet) < 1 - blank[column.index]:
+            raise _which_regions(f"'{column.name}' is nearly always the same, as a nationality is", _labels(free))
     return [each for each in places if each in kept]
 
 
@@ -99,23 +124,16 @@ def _by_content(sheet: Sheet, free: list[Column], layout: Layout, days: Days | N
     if days is None and len(sheet) == 1:
         return [each for each in labels if each in text and hint(each.sample[0]) is not Hint.CASES][:1]
     found = [each for each in labels if _separates(sheet, each, days)]
-    together: list[Options] = []
-    alone = found
+    together = []
     if not found and layout.key.repeats and layout.key.beyond_chance:
         found = [each for each in free if each in layout.key.columns and each.hint is not Hint.CATEGORY]
         found = [each for each in found if not each.lists_kinds_of_count]
-        nested = len(found) > 1 and _are_nested(sheet, found, days)
-        alone = [] if nested else found
-        ordered = sorted(found, key=lambda each: len(sheet.cells(each.index).texts)) if nested else found
-        together = [{"region_column": [each.name for each in ordered]}]
+        ordered = sorted(found, key=lambda each: len(sheet.cells(each.index).texts))
+        together = [Answer({"region_column": [each.name for each in ordered]}, "each lies within the one before")]
     if len(found) > 1:
-        raise Question(
-            f"{listed(each.name for each in found)} could each name the regions. Choose with "
-            f"{option('region_column', 'NAME')}, repeating it for sub-regions.",
-            [*({"region_column": [each.name]} for each in alone), *together],
-        )
+        raise _which_regions(f"{listed(each.name for each in found)} could each name the regions", found, *together)
     if found and found[0].lists_kinds_of_count:
-        kinds = found[0].likeliest_labels
+        kinds = list(dict.fromkeys(found[0].sample))
         raise Question(
             f"'{found[0].name}' lists kinds of count ({listed(kinds)}), not regions.",
             [{"where": {found[0].name: [kind]}} for kind in kinds],
@@ -123,16 +141,10 @@ def _by_content(sheet: Sheet, free: list[Column], layout: Layout, days: Days | N
     return found
 
 
-def _are_nested(sheet: Sheet, columns: list[Column], days: Days | None) -> bool:
-    """Classes recur in every region. Of places within places, the same few pairs are there on each date."""
-    cells = [sheet.cells(each.index) for each in columns]
-    pairs = int(combined([each.codes for each in cells]).max()) + 1
-    dates = 1 if days is None else len(pd.unique(days))
-    return (
-        len(cells) == 2
-        and pairs <= 0.75 * len(cells[0].texts) * len(cells[1].texts)
-        and len(sheet) >= 0.8 * pairs * dates
-    )
+def _which_regions(cause: str, candidates: list[Column], *others: Answer) -> Question:
+    answers = [*(each.offered_as("region_column") for each in candidates), *others]
+    none = Answer({"region_column": [NO_COLUMN]}, "the table is one series")
+    return Question(f"{cause}.", [*answers, none])
 
 
 def _separates(sheet: Sheet, column: Column, days: Days | None) -> bool:

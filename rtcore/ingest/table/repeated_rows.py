@@ -11,15 +11,13 @@ from rtcore.ingest.table import vocabulary
 from rtcore.ingest.table.keys import Key, depends_on, find_key
 from rtcore.ingest.table.layout import Layout
 from rtcore.ingest.table.places import Places
-from rtcore.ingest.table.questions import Options
+from rtcore.ingest.table.questions import Answer
 from rtcore.ingest.table.sheet import Codes, Mask, Sheet
 from rtcore.ingest.table.survey import Column, Content
 from rtcore.ingest.table.vocabulary import Hint
 from rtcore.settings.reading import ReadSettings
 
-SUM: Options = {"repeats": "sum"}
-LAST: Options = {"repeats": "last"}
-_MOST_LABELS_OFFERED = 6
+_MOST_LABELS_OFFERED = 1000
 
 
 @dataclass(frozen=True)
@@ -71,8 +69,19 @@ class Repeats:
     def labels(self, column: Column, among: Mask | Codes) -> list[str]:
         return list(self.sheet.cells(column.index).texts.take(pd.unique(self.codes_of(column)[among])).to_pylist())
 
-    def where(self, column: Column, labels: list[str]) -> list[Options]:
-        return [{"where": {column.name: [label]}} for label in labels[:_MOST_LABELS_OFFERED]]
+    def where(self, column: Column) -> list[Answer]:
+        """An answer for each label, with its first few counts."""
+        firsts = pd.Series(self.count).groupby(self.codes_of(column), sort=False).head(3)
+        shown = firsts.map("{:,.0f}".format).groupby(self.codes_of(column)[firsts.index], sort=False).agg("; ".join)
+        labels = self.sheet.cells(column.index).texts.take(shown.index.to_numpy()[:_MOST_LABELS_OFFERED]).to_pylist()
+        return [Answer({"where": {column.name: [label]}}, each) for label, each in zip(labels, shown, strict=False)]
+
+    def choices(self) -> list[Answer]:
+        return [each for column in self.splitting if column.content is not Content.DATES for each in self.where(column)]
+
+    @cached_property
+    def counts(self) -> Column:
+        return next(each for each in self.columns if each.index == self.layout.counts[0])
 
     def is_place(self, column: Column) -> bool:
         if column.says(vocabulary.ELSEWHERE):
@@ -102,7 +111,6 @@ class Repeats:
         """Whether the rows could be single cases, and their number something else, such as a weight in kilos."""
         if self.read.shape or self.read.count_column or self.layout.shape != "long" or not self.key.repeats:
             return False
-        counts = next(each for each in self.columns if each.index == self.layout.counts[0])
         has_ids = any(each.is_unique and each.content is not Content.DATES for each in self.unused)
-        doubtful = counts.hint is Hint.NOTHING or (has_ids and not counts.is_named_as_counts)
+        doubtful = self.counts.hint is Hint.NOTHING or (has_ids and not self.counts.is_named_as_counts)
         return (doubtful or self.are_numbered) and not self.key.beyond_chance

@@ -3,15 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from rtcore.ingest.table import sums, vocabulary
 from rtcore.ingest.table.adding import to_add
-from rtcore.ingest.table.layout import LINE_LIST, Layout
+from rtcore.ingest.table.layout import Layout
 from rtcore.ingest.table.places import Places
-from rtcore.ingest.table.questions import Options, Question
-from rtcore.ingest.table.repeated_rows import LAST, SUM, Repeats
+from rtcore.ingest.table.questions import LAST, LINE_LIST, SUM, Answer, Question
+from rtcore.ingest.table.repeated_rows import Repeats
 from rtcore.ingest.table.sheet import Mask, Sheet, listed
 from rtcore.ingest.table.survey import Column, Content
-from rtcore.ingest.table.vocabulary import Hint, is_total_class
+from rtcore.ingest.table.vocabulary import Hint
 from rtcore.settings.reading import ReadSettings
 
 _FEWEST_DATES_BEYOND_CHANCE = 8
@@ -96,8 +95,6 @@ def _refuse_disagreement(repeats: Repeats) -> None:
     of_region = f" for {region!r}" if len(repeats.places.regions) > 1 else ""
     differing = repeats.key.columns or repeats.splitting
     apart = f" Such rows differ in {listed(each.name for each in differing)}." if differing else ""
-    if differing and differing[0].is_trait and not repeats.could_be_cases and not _total_of(repeats, differing[0]):
-        apart += f" For one class alone, give --where '{differing[0].name}={differing[0].sample[0]}'."
     raise Question(
         f"rows {first_row} and {second_row} both report {day}{of_region}: "
         f"{count[second - 1]:.0f} and {count[second]:.0f}.{apart}",
@@ -105,36 +102,22 @@ def _refuse_disagreement(repeats: Repeats) -> None:
     )
 
 
-def _answers(repeats: Repeats) -> list[Options]:
+def _answers(repeats: Repeats) -> list[Answer]:
     if repeats.could_be_cases and repeats.are_numbered:
         return [LINE_LIST]
-    if not repeats.key.columns or (repeats.could_be_cases and repeats.key.columns[0].is_trait):
-        before, after = repeats.count[repeats.later - 1], repeats.count[repeats.later]
-        # A few repeats, or ones that hardly differ, are corrections.
-        corrections = not repeats.key.repeats or np.mean((before > 20) & (abs(after - before) < 0.05 * before)) > 0.7
-        as_cases = [LINE_LIST] if repeats.could_be_cases or (repeats.count == 1).all() else []
-        return [*as_cases, *([LAST, SUM] if corrections else [SUM])]
-    column = max(repeats.key.columns, key=lambda each: not each.is_trait)
-    if column.content is Content.DATES:
-        return [{"vintage_column": column.name}, SUM, LAST]
-    choices = repeats.where(column, column.likeliest_labels)
-    if column.lists_kinds_of_count:
-        return choices
-    if repeats.names_regions(column):
-        return [{"region_column": [column.name]}]
-    if repeats.is_place(column) and not column.is_trait and repeats.layout.shape != "wide-by-region":
-        ids = [repeats.sheet.names[index] for index in repeats.places.columns if index != repeats.places.names]
-        return [{"region_column": [*ids, column.name]}, SUM]
-    if total := _total_of(repeats, column):
-        has_it = repeats.sheet.cells(column.index).among(total)[repeats.reports["row"].to_numpy()]
-        return repeats.where(column, total) if np.bincount(repeats.groups, has_it).all() else [SUM]
-    adds_up = column.is_trait or column.index == repeats.layout.imported or column.says(vocabulary.ELSEWHERE)
-    return [SUM] if adds_up else [*choices[:2], SUM, *choices[2:]]
-
-
-def _total_of(repeats: Repeats, column: Column) -> list[str]:
-    """The label of the class that stands for all, if there is one."""
-    codes = repeats.codes_of(column)
-    found = sums.total_class(repeats.count, repeats.groups, codes)
-    named = [text for text in dict.fromkeys(column.sample) if is_total_class(text)]
-    return named[:1] or (repeats.labels(column, codes == found.code) if found and found.exact else [])
+    layout, key, answers = repeats.layout, repeats.key, []
+    is_open = layout.shape == "long" and not repeats.read.shape and not key.beyond_chance
+    if is_open and (not repeats.counts.is_named_as_counts or (repeats.count == 1).all()):
+        answers.append(LINE_LIST)
+    ids = [repeats.sheet.names[index] for index in repeats.places.columns if index != repeats.places.names]
+    for column in key.columns:
+        if column.content is Content.DATES:
+            answers.append(column.offered_as("vintage_column"))
+        elif repeats.names_regions(column):
+            return [column.offered_as("region_column")]
+        elif column.lists_kinds_of_count:
+            return repeats.where(column)
+        elif not column.is_trait and layout.shape != "wide-by-region":
+            answers.append(Answer({"region_column": [*ids, column.name]}, column.examples))
+    are_classes = any(each.content is not Content.DATES for each in key.columns)
+    return [*answers, SUM, *([] if are_classes else [LAST]), *repeats.choices()]

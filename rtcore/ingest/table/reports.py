@@ -15,7 +15,7 @@ from rtcore.ingest.table.layout import Layout
 from rtcore.ingest.table.line_lists import report_days
 from rtcore.ingest.table.numbers import read_counts
 from rtcore.ingest.table.places import Places
-from rtcore.ingest.table.questions import Options, Question
+from rtcore.ingest.table.questions import Question
 from rtcore.ingest.table.sheet import Sheet, listed, matches
 from rtcore.ingest.table.vocabulary import Hint
 from rtcore.settings.reading import ReadSettings
@@ -44,12 +44,11 @@ def gather(sheet: Sheet, layout: Layout, places: Places, dates: Dates, read: Rea
     if layout.vintage is not None:
         if layout.additive:
             written = other_days(sheet, layout.vintage, dates.settled(read))
-            vintages = report_days(sheet, layout.vintage, written, dates.days, 7 if dates.numbered_weeks else 1)
+            vintages = report_days(sheet, layout.vintage, written, dates.days, 7 if dates.end_weeks else 1)
         else:
             vintages = every_date(sheet.cells(layout.vintage), read.date_order)
         values["vintage"] = vintages.astype(np.int64)[row]
     reports = pd.DataFrame(values | {"count": count}, copy=False)
-    reports = reports[reports["region"] >= 0]
     if (blank := reports["count"].isna()).any():
         sheet.notes.append(f"Cells with no number ({blank.sum():,}) are read as no report.")
         reports = reports[~blank]
@@ -81,9 +80,7 @@ def _counts(sheet: Sheet, layout: Layout, read: ReadSettings) -> Floats:
             whole = set(labels.texts.filter(shares == 0).to_pylist())
             # A rate is nearly always a fraction. Fractions here and there are something else.
             if whole and shares[shares > 0].min() > 0.3:
-                answers: list[Options] = [
-                    {"where": {column.name: [label]}} for label in column.likeliest_labels if label in whole
-                ]
+                answers = [{"where": {column.name: [label]}} for label in sorted(whole)]
                 rates = listed(labels.texts.filter(shares > 0).to_pylist())
                 cause = f"'{column.name}' mixes counts with other things: the rows of {rates} are not whole numbers."
                 raise Question(cause, answers) from error

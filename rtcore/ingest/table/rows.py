@@ -8,6 +8,7 @@ from rtcore.errors import InputError
 from rtcore.ingest.table.dates import NOT_A_DATE, Dates, check_span
 from rtcore.ingest.table.layout import Layout
 from rtcore.ingest.table.numbers import NO_REPORT, holds_number, read_counts
+from rtcore.ingest.table.questions import LINE_LIST, Question
 from rtcore.ingest.table.sheet import Cells, Mask, Sheet, matches, rows_listed
 from rtcore.ingest.table.spellings import read_spelling
 from rtcore.ingest.table.vocabulary import is_summary
@@ -46,7 +47,9 @@ def dated_rows(sheet: Sheet, layout: Layout, dates: Dates, read: ReadSettings) -
         if bad.sum() == 1 and bad[-1] and _sums_the_rest(sheet, layout, ~undated, read):
             bad[-1] = False
         if bad.any() or undated.all():
-            raise cells.fault(bad if bad.any() else undated, NOT_A_DATE)
+            may_be_cases = layout.counts and not read.shape and layout.key.repeats and not layout.key.beyond_chance
+            answers = [*([LINE_LIST] if may_be_cases else []), *cells.dropping(bad, "are left out")]
+            raise Question(cells.fault(bad if bad.any() else undated, NOT_A_DATE), answers if bad.any() else [])
         _note_left_out(sheet, undated, "Rows with no date")
         if layout.shape == "line-list" and undated.mean() > 0.1:
             sheet.notes.append(f"Warning: {undated.mean():.0%} of the cases have no date, and are not counted.")

@@ -16,7 +16,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from rtcore.arrays import Floats
 from rtcore.errors import InputError
+from rtcore.ingest.table.questions import Answer
 from rtcore.ingest.table.vocabulary import fold
 from rtcore.settings.base import suggest
 from rtcore.settings.reading import option
@@ -26,6 +28,7 @@ Mask: TypeAlias = NDArray[np.bool_]
 Codes: TypeAlias = NDArray[np.integer[Any]]
 
 _SAMPLED_ROWS = 300
+_MOST_DROPPED = 20
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,8 @@ class Sheet:
     notes: list[str] = field(default_factory=list)
     """What has been inferred so far. Sheets cut from this one share the list."""
     header_row: int = 1
+    assembled: bool = False
+    """Whether the first column holds dates that were put together, and are not in the file as such."""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -122,10 +127,24 @@ class Cells:
     def to_numpy(self) -> NDArray[Any]:
         return np.array(self.texts.to_pylist(), dtype=object)[self.codes]
 
+    def numbers(self) -> Floats:
+        """Roughly, for comparing columns: NaN for whatever is not a plain number."""
+        plain = pc.replace_substring(self.texts, ",", ".")
+        plain = pc.if_else(matches(plain, r"-?\d+(\.\d*)?([eE][+-]?\d+)?"), plain, "nan")
+        return np.asarray(plain.cast(pa.float64()).to_numpy()[self.codes])
+
     def among(self, values: Iterable[str]) -> Mask:
         """Which cells hold one of `values`, in any letter case."""
         wanted = pc.utf8_lower(tidy(pa.array(list(values), pa.string())))
         return as_mask(pc.is_in(pc.utf8_lower(self.texts), wanted))[self.codes]
+
+    def dropping(self, bad: Mask, meaning: str) -> list[Answer]:
+        """The answer that leaves out the rows of the `bad` cells, where a few values of one column mark them."""
+        texts, name = self.texts.take(np.unique(self.codes[bad])).to_pylist(), self.sheet.names[self.columns[0]]
+        is_in_file = len(self.columns) == 1 and not (self.sheet.assembled and self.columns == (0,))
+        if not is_in_file or len(texts) > _MOST_DROPPED or bad.all():
+            return []
+        return [Answer({"drop": {name: texts}}, f"{bad.sum():,} row(s) {meaning}")]
 
     def fault(self, bad: Mask, reason: str) -> InputError:
         """An error that points to the first of the `bad` cells."""

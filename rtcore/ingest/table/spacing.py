@@ -10,7 +10,8 @@ from rtcore.arrays import Floats
 from rtcore.errors import InputError
 from rtcore.ingest import limits
 from rtcore.ingest.table import vocabulary
-from rtcore.ingest.table.questions import Question
+from rtcore.ingest.table.months import monthly
+from rtcore.ingest.table.questions import Answer, Question
 from rtcore.ingest.table.sheet import Mask
 from rtcore.ingest.table.vocabulary import fold, has
 from rtcore.settings.reading import ReadSettings, option
@@ -27,14 +28,14 @@ def steps_of(reports: pd.DataFrame, column: str) -> Floats:
     return steps
 
 
-def period_days(reports: pd.DataFrame, numbered_weeks: bool, cumulative: bool, read: ReadSettings) -> int:
+def period_days(reports: pd.DataFrame, whole_weeks: bool, cumulative: bool, read: ReadSettings) -> int:
     """7 where each count covers a week, and otherwise 1."""
     steps = steps_of(reports, "day")
     steps = steps[~np.isnan(steps)]
     if read.cadence == "weekly" and (steps < 4).any():
         raise InputError(f"{option('cadence')} is weekly, but some dates are {steps.min():.0f} days apart.")
-    if read.cadence or numbered_weeks or not len(steps):
-        return 7 if read.cadence == "weekly" or (numbered_weeks and not read.cadence) else 1
+    if read.cadence or whole_weeks or not len(steps):
+        return 7 if read.cadence == "weekly" or (whole_weeks and not read.cadence) else 1
     usual = np.quantile(steps, 0.5, method="lower")
     # A holiday moves a weekly report by a day or two.
     if (usual == 7 and steps.min() >= 4) or (steps.min() == 7 and not (steps % 7).any()):
@@ -44,12 +45,13 @@ def period_days(reports: pd.DataFrame, numbered_weeks: bool, cumulative: bool, r
     return 1
 
 
-def too_far_apart(reports: pd.DataFrame) -> Question:
+def too_far_apart(reports: pd.DataFrame) -> InputError:
     usual = np.nanmedian(steps_of(reports, "day"))
-    return Question(
-        f"its dates are about {usual:.0f} days apart, and rtflow reads daily or weekly counts.",
-        [{"missing_days": "carried"}] if usual <= _LONGEST_CARRIED_DAYS else [],
-    )
+    if 30 <= usual <= 31:
+        return monthly("its dates are a month apart")
+    carried = Answer({"missing_days": "carried"}, "each count covers the days since the last")
+    cause = f"its dates are about {usual:.0f} days apart, and rtflow reads daily or weekly counts."
+    return Question(cause, [carried] if usual <= _LONGEST_CARRIED_DAYS else [])
 
 
 def cover_longer_periods(reports: pd.DataFrame) -> Mask:

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from rtcore.ingest.table import vocabulary
 from rtcore.ingest.table.vocabulary import fold, has, word_set
-from rtcore.ingest.table.weeks import YearWeek, last_day
+from rtcore.ingest.table.weeks import SYSTEMS, YearWeek, last_day
 
 # In the syntax that Python and Arrow share.
 TIME_OF_DAY = (
@@ -41,6 +41,7 @@ _FILLERS = word_set(
 )
 _WEEK = re.compile(r"(\d{4}) ?(?:w|wk|week|kw) ?(\d\d?)|(?:w|wk|week|kw) ?(\d\d?) (\d{4})")
 _EXCEL_EPOCH = dt.date(1899, 12, 30)
+_SIX_DAYS = dt.timedelta(days=6)
 _YEARS = range(1700, 2250)
 
 
@@ -54,6 +55,8 @@ class Spelling:
     form: str = "date"
     week: YearWeek | None = None
     """Set for a numbered week, whose last day depends on the system of weeks."""
+    is_range: bool = False
+    """Whether it is a week written as its first and last days."""
 
 
 def _plain(day: dt.date | None, form: str = "date") -> Spelling:
@@ -81,9 +84,32 @@ def read_spelling(text: str, header: str = "") -> Spelling | None:
     words = [part for part in parts if not part.isdecimal() and part not in _FILLERS]
     if len(numbers) == 3 and not words:
         return _numeric(numbers[0], numbers[1], numbers[2], dotted="." in text)
-    if len(numbers) == 2 and len(words) == 1 and (month := _month(words[0])):
+    if len(numbers) == 2 and len(words) == 1 and (month := month_number(words[0])):
         return _named(month, *numbers)
+    return _week_range(text, words) if 2 <= len(numbers) <= 6 else None
+
+
+def _week_range(text: str, words: list[str]) -> Spelling | None:
+    """The last of seven days, as in 2025-01-27/2025-02-02, 27.01.-02.02.2025 or Jan 5-11, 2025."""
+    for dash in re.finditer(r"[-–—/~_]| (?:to|bis|au|al?) ", text):
+        left, right = text[: dash.start()].strip(), text[dash.end() :].strip()
+        end = read_spelling(right, "date") or (read_spelling(f"{words[0]} {right}") if len(words) == 1 else None)
+        if end is None or end.is_range or end.week:
+            continue
+        lasts = {order: getattr(end, order) for order in ("dmy", "mdy", "ymd")}
+        days = [last if last and _spells(left, last - _SIX_DAYS, order) else None for order, last in lasts.items()]
+        if any(days):
+            return Spelling(days[0], days[1], days[2], end.form, is_range=True)
     return None
+
+
+def _spells(text: str, day: dt.date, order: str) -> bool:
+    """Whether the text is this day, perhaps without its year or month."""
+    if whole := read_spelling(text, "date"):
+        return bool(getattr(whole, order) == day)
+    parts = [part for part in re.findall(r"\d+|[^\W\d]+", fold(text)) if part not in _FILLERS]
+    numbers = [int(part) if part.isdecimal() else month_number(part) for part in parts]
+    return numbers in ([day.day], [day.day, day.month], [day.month, day.day])
 
 
 def is_date(text: str, header: str = "") -> bool:
@@ -123,7 +149,7 @@ def _named(month: int, first: str, second: str) -> Spelling:
     return Spelling(usual, usual, _day(first, month, second) if len(second) <= 2 else usual)
 
 
-def _month(word: str) -> int | None:
+def month_number(word: str) -> int | None:
     months = [n for n, names in enumerate(_MONTH_NAMES, 1) if any(name.startswith(word) for name in names)]
     return months[0] if len(months) == 1 and len(word) >= 3 else None
 
@@ -155,5 +181,7 @@ def _week(text: str, header: str) -> Spelling | None:
     if not found:
         return None
     week, year = (int(part) for part in sorted(filter(None, found.groups()), key=len))
-    day = (last_day((year, week), "iso") or last_day((year, week), "mmwr")) if year in _YEARS else None
+    # A week 53 may be written with the year in which it ends.
+    years = [each for each in ([year, year - 1] if week == 53 else [year]) if each in _YEARS]
+    day = next(filter(None, (last_day((each, week), system) for each in years for system in SYSTEMS)), None)
     return Spelling(day, day, day, "week", (year, week) if day else None)

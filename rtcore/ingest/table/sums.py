@@ -1,5 +1,6 @@
 """Tests for counts that hold other counts. `groups` numbers each report's date, and `classes` its label."""
 
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -7,12 +8,12 @@ import numpy as np
 from scipy.optimize import nnls
 
 from rtcore.arrays import Floats
-from rtcore.ingest.table.sheet import Codes
+from rtcore.ingest.table.sheet import Codes, Mask
 
 _FEWEST_DATES = 3
 _MOSTLY = 0.8
 _MOST_BREAKDOWNS = 6
-_MOST_CLASSES, _MOST_DATES = 40, 2000
+_MOST_CLASSES, MOST_DATES = 80, 400
 # Over the number of classes, since with fewer some sum would fit by chance.
 _FEWEST_DATES_TO_SPARE = 8
 
@@ -42,6 +43,13 @@ def total_class(count: Floats, groups: Codes, classes: Codes) -> Total | None:
     return Total(code, exact=False) if nearly and np.sort(sizes)[-2] < 0.8 * sizes[code] else None
 
 
+def is_sum(count: Floats, groups: Codes, whole: Mask, parts: Mask) -> bool:
+    """Whether, wherever there are both, the whole is its parts and at most a few cases more."""
+    both = (np.bincount(groups, whole) > 0) & (np.bincount(groups, parts) > 0)
+    own, others = (np.bincount(groups, count * each)[both] for each in (whole, parts))
+    return not both.any() or bool(np.mean(others <= own * 1.01 + 1) >= 0.95 and others.sum() >= 0.85 * own.sum())
+
+
 def equal_breakdowns(count: Floats, groups: Codes, classes: Codes) -> tuple[int, ...]:
     """Two classes, such as 'by age' and 'by sex', whose several rows add up to the same on most dates."""
     codes = np.unique(classes).tolist()
@@ -57,20 +65,23 @@ def equal_breakdowns(count: Floats, groups: Codes, classes: Codes) -> tuple[int,
     return ()
 
 
-def subtotal(count: Floats, groups: Codes, classes: Codes) -> tuple[int, Codes] | None:
-    """A class that equals the sum of some of the others, as 'A' does of 'A(H1)' and 'A(H3)'; and those others."""
+def subtotals(
+    count: Floats, groups: Codes, classes: Codes, among: Container[int] | None = None
+) -> Iterator[tuple[int, Codes]]:
+    """Each class that is the sum of some others, as 'A' is of 'A(H1)' and 'A(H3)', with those others; largest first."""
     codes, column = np.unique(classes, return_inverse=True)
     if not 3 < len(codes) <= _MOST_CLASSES:
-        return None
+        return
     row = np.unique(groups, return_inverse=True)[1]
     table = np.bincount(row * len(codes) + column, count, (row.max() + 1) * len(codes)).reshape(-1, len(codes))
     sizes = table.sum(axis=0)
     for each in np.argsort(-sizes):
-        rows = table[table[:, each] > 0][-_MOST_DATES:]
+        if among is not None and codes[each] not in among:
+            continue
+        rows = table[table[:, each] > 0][-MOST_DATES:]
         smaller = np.flatnonzero((sizes < sizes[each]) & (sizes > 0))
         if len(smaller) < 2 or len(np.unique(rows, axis=0)) < len(smaller) + _FEWEST_DATES_TO_SPARE:
             continue
         parts = smaller[nnls(rows[:, smaller], rows[:, each])[0] > 0.5]
         if len(parts) > 1 and np.mean(rows[:, parts].sum(axis=1) == rows[:, each]) >= 0.95:
-            return int(codes[each]), codes[parts]
-    return None
+            yield int(codes[each]), codes[parts]

@@ -11,13 +11,16 @@ import pyarrow as pa
 
 from rtcore.ingest.table import vocabulary
 from rtcore.ingest.table.numbers import NO_REPORT
-from rtcore.ingest.table.sheet import Sheet, matches
+from rtcore.ingest.table.questions import Answer
+from rtcore.ingest.table.sheet import Sheet, matches, quoted
 from rtcore.ingest.table.spellings import is_date
 from rtcore.ingest.table.vocabulary import Hint, fold, has, hint, is_total, word_set, words
 
 _BAND = re.compile(r"\D{0,2}\d{1,3} ?(?:(?:[-–~_]|to|bis) ?\D?\d{1,3}\D{0,8}|\+\D{0,8}|[代歳岁대s])")
+_SHORT_NUMBER = re.compile(r"\d{1,4}(\.\d+)?")
 _SEXES = word_set("m f w male female men women h männlich weiblich hombre mujer masculino femenino homme femme")
 _FEWEST_ROWS_FOR_AN_ID = 4
+_EXAMPLES = 3
 
 
 class Content(Enum):
@@ -43,8 +46,20 @@ class Column:
     @cached_property
     def has_fractions(self) -> bool:
         """Whether many cells have decimals that could not be thousands."""
-        fractions = sum(re.search(r"[.,](?!\d{3}\b)\d*[1-9]|%", text) is not None for text in self.sample)
+        fractions = len(re.findall(r"[.,](?!\d{3}\b)\d*[1-9].*|%", "\n".join(self.sample)))
         return fractions * 4 > len(self.sample)
+
+    @property
+    def is_measurement(self) -> bool:
+        """Whether it holds a rate, a share or a concentration, by its name or its decimals."""
+        return self.hint is Hint.RATE or self.has_fractions
+
+    @property
+    def is_fixed_code(self) -> bool:
+        """Whether it holds one number throughout, such as a version, under a header that says nothing of counts."""
+        return (
+            self.hint is Hint.NOTHING and len(self.sample) > 7 and len(set(self.sample)) == 1 and self.sample[0] != "0"
+        )
 
     @property
     def heads_one_place(self) -> bool:
@@ -86,23 +101,23 @@ class Column:
         hospitals = sum(has(text, word_set("hospital")) for text in set(self.sample))
         return len(hints) > 1 and kinds * 2 >= len(hints) and hospitals * 2 <= len(hints)
 
+    def offered_as(self, key: str) -> Answer:
+        return Answer({key: [self.name] if key == "region_column" else self.name}, self.examples)
+
     @property
-    def likeliest_labels(self) -> list[str]:
-        """The labels that could stand for cases, the likeliest first; failing those, the ones of other counts."""
-        labels = [text for text in dict.fromkeys(self.sample) if hint(text) is not Hint.RATE]
-        cases = [text for text in labels if hint(text) is not Hint.OTHER_MEASURE]
-        return sorted(cases or labels, key=lambda text: hint(text) is not Hint.CASES)
+    def examples(self) -> str:
+        return ", ".join(map(quoted, list(dict.fromkeys(self.sample))[:_EXAMPLES]))
 
 
 def survey(sheet: Sheet, skip: Container[int] = ()) -> list[Column]:
     # Among state codes, ID is Idaho and N is the north.
     codes = [bool(re.fullmatch("[A-Z]{1,2}", name)) for name in sheet.names]
     are_codes = sum(codes) > 2
-    columns = []
+    columns, no_report = [], re.compile(NO_REPORT).fullmatch
     for index, name in enumerate(sheet.names):
         if index in skip:
             continue
-        sample = [text for text in sheet.sample(index) if text == "NA" or not re.fullmatch(NO_REPORT, text)]
+        sample = [text for text in sheet.sample(index) if text == "NA" or not no_report(text)]
         content = _content(sample, name)
         said = Hint.NOTHING if are_codes and codes[index] and content is Content.NUMBERS else hint(name)
         column = Column(index, name, said, content, sample, _is_unique(sheet, index, sample))
@@ -132,6 +147,8 @@ def _numbers_rows(sheet: Sheet, column: Column) -> bool:
 
 
 def _content(sample: list[str], name: str) -> Content:
+    if sample and all(map(_SHORT_NUMBER.fullmatch, sample)):
+        return Content.NUMBERS  # the commonest case, and there may be thousands of such columns
     values = [text for text in sample if text != "NA" and not is_total(text)]
     if not values:
         return Content.TEXT if any(map(is_total, sample)) else Content.EMPTY

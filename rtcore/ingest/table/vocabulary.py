@@ -57,6 +57,7 @@ CASES = word_set(
     "κρούσματα κρουσμάτων случаи случаев"
 )
 ANY_COUNT = word_set("count counts n i value values observation number freq frequency anzahl aantal αριθμός new")
+SURELY_COUNTS = ANY_COUNT - word_set("n i number αριθμός")
 NEW = word_set("new daily weekly incident incidence inc neu neue nuevos novos nouveaux nuovi νέα newcases")
 CUMULATIVE = word_set(
     "cumulative cumul cum cumsum accumulated running kumulativ kumuliert acumulados acumulado cumulés "
@@ -80,7 +81,8 @@ OTHER_MEASURE = word_set(
     "tested negative hospitalized hospitalised hospitalizations hospitalisations hospital admissions icu "
     "vaccinated vaccinations doses todesfälle muertes óbitos décès deceduti θάνατοι"
 )
-RATE = word_set(
+CONCENTRATION = word_set("concentration copies viral")
+RATE = CONCENTRATION | word_set(
     "rate rates percent percentage pct perc prop proportion ratio share positivity 100k 100000 million "
     "capita inzidenz tasa taux ποσοστό"
 )
@@ -94,6 +96,10 @@ _REPORT_STEMS = re.compile(r"report|notif|meld|confirm|declar|regist|receiv|publ
 _OUTCOME_STEMS = re.compile(
     r"death|died|dead|deces|obito|muerte|fallec|sterbe|\btod|discharg|entlass|recover|recuper|outcome|birth|"
     r"admi[st]|hospit|\bicu|vaccin|isolat|θανατ|死亡|退院"
+)
+_CONDITION_STEMS = re.compile(
+    r"activ[eo]|alive|\bvivo|\bcur[ae]d|releas|mild|moder|sever|\bleve\b|grave\b|stable|critic|sympt|sintom|"
+    r"\b(home|casa|alta|open|closed)\b|confirm|probab|suspe|sospech|internad|quarant|treat|trata"
 )
 AVERAGE = word_set("average avg mean smoothed rolling moving ma7 7day 14day")
 
@@ -146,6 +152,7 @@ class Hint(Enum):
     NOTHING = auto()
 
 
+@lru_cache(maxsize=2**14)
 def hint(name: str) -> Hint:
     folded = fold(name)
     if not folded:
@@ -204,6 +211,11 @@ def is_report_date(name: str) -> bool:
 def is_outcome_date(name: str) -> bool:
     """Whether a header dates something that befalls only some cases."""
     return _OUTCOME_STEMS.search(fold(name)) is not None
+
+
+def is_condition(label: str) -> bool:
+    """Whether a label tells how a patient is, as those under 'state' may."""
+    return is_outcome_date(label) or _CONDITION_STEMS.search(fold(label)) is not None
 
 
 def is_summary(label: str) -> bool:

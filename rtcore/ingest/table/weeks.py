@@ -7,14 +7,14 @@ from collections.abc import Collection
 import numpy as np
 from epiweeks import Week
 
-from rtcore.arrays import Days
+from rtcore.arrays import Days, Floats
 from rtcore.ingest.table.sheet import Cells
 from rtcore.ingest.table.vocabulary import EPI_WEEK, has, word_set
 from rtcore.settings.reading import WeekSystem
 
 YearWeek = tuple[int, int]
 
-_SYSTEMS: tuple[WeekSystem, ...] = ("iso", "mmwr")
+SYSTEMS: tuple[WeekSystem, ...] = ("iso", "mmwr")
 _DESCRIBED = {"iso": "ISO weeks, each dated by its Sunday", "mmwr": "MMWR weeks, each dated by its Saturday"}
 
 
@@ -25,6 +25,20 @@ def last_day(week: YearWeek, system: WeekSystem) -> dt.date | None:
     except ValueError:
         return None
     return day
+
+
+def own_years(years: Floats, weeks: Floats) -> Floats:
+    """The year that each week belongs to, where one that straddles New Year is written with the calendar's."""
+    starts = np.flatnonzero(np.diff(years * 100 + weeks, prepend=0))
+    year, week = years[starts], weeks[starts]
+    for way in (1, -1):
+        if len(starts) > 2 and (np.diff(week) == way).mean() >= 0.8:
+            gained, before, after = year - np.roll(year, way), np.roll(week, way), np.roll(week, -way)
+            late = (week >= 52) & (gained == 1) & ((before == week - 1) | (before == week) & (after == 1))
+            early = (week == 1) & (gained == 0) & (before >= 52) & (np.roll(year, -way) == year + 1) & (after <= 2)
+            late[0 if way == 1 else -1] = False
+            return np.repeat(year - late + early, np.diff(starts, append=len(years)))
+    return years
 
 
 def start_their_weeks(days: Days, numbers: Cells) -> bool:
@@ -52,11 +66,11 @@ def _by_evidence(weeks: Collection[YearWeek], header: str) -> tuple[WeekSystem, 
     if has(header, word_set("iso isoweek isoyear")):
         return "iso", "the header says"
     long_years = {year for year, number in weeks if number == 53}
-    having = [each for each in _SYSTEMS if all(last_day((year, 53), each) for year in long_years)]
+    having = [each for each in SYSTEMS if all(last_day((year, 53), each) for year in long_years)]
     if len(having) == 1:
         return having[0], "only they have that week 53"
     if has(header, EPI_WEEK):
         return "mmwr", "the header says"
     short_years = {year for year, number in weeks if number == 52 and (year + 1, 1) in weeks} - long_years
-    lacking = [each for each in _SYSTEMS if not any(last_day((year, 53), each) for year in short_years)]
+    lacking = [each for each in SYSTEMS if not any(last_day((year, 53), each) for year in short_years)]
     return (lacking[0], "only they go from that week 52 to week 1") if len(lacking) == 1 else ("iso", "")

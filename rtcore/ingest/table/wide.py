@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from rtcore.ingest.table import vocabulary
 from rtcore.ingest.table.sheet import listed
 from rtcore.ingest.table.survey import Column, Content
-from rtcore.ingest.table.vocabulary import Hint, fold, has, hint, is_total, word_set, words
+from rtcore.ingest.table.vocabulary import Hint, fold, has, hint, is_total, word_set
 
 
 def could_be_a_region(column: Column) -> bool:
@@ -19,14 +19,9 @@ def could_be_a_region(column: Column) -> bool:
 def looks_wide(free: list[Column], regions: list[Column], quantities: list[Column]) -> bool:
     labelled = any(each.hint is Hint.PLACE and each not in regions for each in free)
     counted = any(not is_total(each.name) for each in quantities)
-    return sum(not is_total(each.name) for each in regions) > 1 and not labelled and not counted
-
-
-def name_places(columns: list[Column]) -> bool:
-    """Whether several of these headers hold a word that could be a place's name, and none is plain 'cases'."""
-    named = [each for each in columns if words(each.name) - vocabulary.KNOWN or each.heads_one_place]
-    named = [each for each in named if not each.is_named_as_counts]
-    return len(named) > 1 and all(each in named or is_total(each.name) for each in columns)
+    # Regions hold like things: not sites or samples beside a concentration.
+    kinds = {(each.has_fractions, each.says(word_set("n num nb number count"))) for each in regions if each.sample}
+    return sum(not is_total(each.name) for each in regions) > 1 and len(kinds) == 1 and not labelled and not counted
 
 
 def regions_among(columns: list[Column], notes: list[str]) -> list[Column]:

@@ -13,10 +13,9 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 from rtcore.errors import InputError
 from rtcore.ingest import limits
 from rtcore.ingest.table.header import find_header, under_header
-from rtcore.ingest.table.questions import Question
+from rtcore.ingest.table.questions import Answer, Question
 from rtcore.ingest.table.sheet import Sheet, cell_text, listed
 from rtcore.ingest.table.spellings import is_date
-from rtcore.ingest.table.vocabulary import Hint, hint
 from rtcore.settings.base import suggest
 from rtcore.settings.reading import ReadSettings, option
 
@@ -32,10 +31,8 @@ def read_workbook(data: bytes, read: ReadSettings, notes: list[str]) -> Sheet:
     if not tables:
         raise InputError("it is empty.")
     if len(tables) > 1:
-        cause = f"the sheets {listed(tables)} could each be the table. Give {option('sheet', 'NAME')}."
-        raise Question(
-            cause, [{"sheet": name} for name in sorted(tables, key=lambda name: hint(name) is not Hint.CASES)]
-        )
+        cause = f"the sheets {listed(tables)} could each be the table."
+        raise Question(cause, [Answer({"sheet": name}, listed(grids[name].head(1)[0], 4)) for name in tables])
     if len(grids) > 1:
         notes.append(f"The table is on the sheet '{tables[0]}' (--sheet).")
     grid = grids[tables[0]]

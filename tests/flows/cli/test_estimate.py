@@ -2,6 +2,7 @@ import io
 import subprocess
 import sys
 
+import numpy as np
 import pandas as pd
 import pytest
 from click.testing import CliRunner
@@ -68,3 +69,13 @@ def test_cori_from_the_command_line_matches_epiestim(data):
     done = estimate(str(folder / "flu2009_incidence.csv"), "--method", "cori", "--generation", "2.6,1.5")
     expected = pd.read_csv(folder / "flu2009_expected_parametric.csv")["median"]
     assert pd.read_csv(io.StringIO(done.stdout))["rt"].dropna().tolist() == pytest.approx(expected.tolist(), abs=1e-9)
+
+
+def test_notes_name_what_they_are_about(tmp_path):
+    days = pd.date_range("2025-02-02", periods=90)
+    noise = np.random.default_rng(2).poisson(np.where(np.arange(90) < 82, 400, 190), (6, 90))
+    regions = pd.DataFrame(noise.T, days, list("ABCDEF")).assign(Cluster=23 * (np.arange(90) == 40))
+    regions.add_prefix("Town ").rename_axis("date").to_csv(tmp_path / "a.csv")
+    told = CliRunner().invoke(command, ["estimate", str(tmp_path / "a.csv"), "--method=cori"]).stderr
+    assert "Abrupt change: all regions, 2025-04-25" in told
+    assert "Not estimated (too few cases once the counts are repaired): Town Cluster" in told

@@ -20,13 +20,13 @@ WAVE = [*RISE, *np.random.default_rng(1).poisson(200, 40).tolist()]
 def test_later_rows_do_not_settle_new_or_cumulative(wide):
     text = pd.DataFrame([WAVE], ["A"], map(day, range(len(WAVE)))).to_csv() if wide else series(WAVE)
     assert not read(text).cumulative
-    assert "counts" in offered(text, as_of=day(14))
+    assert {"counts": "new"} in offered(text, as_of=day(14))
     assert list(cells(read(text, as_of=day(14), counts="new")).values()) == RISE
 
 
 def test_later_rows_do_not_settle_the_order_of_dates():
     text = "date,new_cases\n" + "".join(f"{day(n):%d/%m/%Y},5\n" for n in range(18, 40))
-    assert offered(text, as_of=day(25)) == {"date_order": "dmy"}
+    assert {"date_order": "dmy"} in offered(text, as_of=day(25))
     assert cells(read(text, as_of=day(32))) == expected([5] * 15, shift=18)
 
 

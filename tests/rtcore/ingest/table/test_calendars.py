@@ -40,7 +40,7 @@ def test_with_no_evidence_weeks_are_iso_and_the_option_is_named():
     text = weeks("year,week", "{},{}", (2026, 1, 20))
     assert (last_date(read(text)), last_date(read(text, weeks="mmwr"))) == ("2026-05-17", "2026-05-23")
     assert "--weeks mmwr" in notes(read(text))
-    assert offered(weeks("iso_week", "{}-{}", (2025, 40, 53))) == {"weeks": "mmwr"}
+    assert {"weeks": "mmwr"} in offered(weeks("iso_week", "{}-{}", (2025, 40, 53)))
 
 
 @pytest.mark.parametrize(
@@ -48,7 +48,7 @@ def test_with_no_evidence_weeks_are_iso_and_the_option_is_named():
     [
         (weeks("period", "{}{:02}", (2023, 1, 12)), "could be weeks or months"),
         (weeks("period", "{}{:02}", (2003, 1, 31)), "could be weeks or days"),
-        (weeks("date", "{}{:02}", (2022, 1, 12), (2023, 1, 12)), "is not a date"),
+        (weeks("date", "{}{:02}", (2022, 1, 12), (2023, 1, 12)), "monthly"),
         (weeks("year,week", "{},{}", (2023, 40, 52), (2023, 1, 20)), "seems to hold seasons"),
     ],
     ids=["months", "yymmdd", "months over years", "seasons"],
@@ -96,7 +96,7 @@ def test_a_long_unbroken_series_is_read_and_a_period_can_be_chosen():
     text = series(COUNTS, step=7)
     assert cells(read(text)) == expected(COUNTS, step=7)
     assert cells(read(text, since=day(7 * 1290))) == expected(COUNTS[1290:], step=7, shift=7 * 1290)
-    assert "--since" in refusal(series() + f"{dt.date(1990, 1, 1)},4\n")
+    assert offered(series() + f"{dt.date(1990, 1, 1)},4\n") == [{"drop": {"date": ["1990-01-01"]}}]
 
 
 def test_a_table_of_only_the_days_with_cases_has_zeros_after_an_outbreak_that_dwindled():

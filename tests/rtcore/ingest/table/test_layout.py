@@ -6,7 +6,7 @@ from rtcore.errors import InputError
 from rtcore.ingest import limits
 from rtcore.ingest.table import from_frame
 from rtcore.settings.reading import ReadSettings
-from tests.support.source_files import CASES, cells, day, expected, notes, offered, read, refusal, series
+from tests.support.source_files import CASES, cells, day, expected, notes, read, refusal, series
 
 OTHER = [3, 8, 2, 9, 4, 4, 1]
 BOTH = expected(region="North") | expected(OTHER, "South")
@@ -117,20 +117,26 @@ def test_names_come_from_their_column():
     assert read(text.replace("region_name", "x"), name_column="x").regions["South"].name == "Down"
 
 
-def test_lookalike_ids_are_pointed_out():
-    assert "look alike" in notes(read(long().replace("15,North", "15,Nörth")))
+@pytest.mark.parametrize("twin", ["Nörth", "North.", "Ｎｏｒｔｈ", "Nоrth", "Nor th"])
+def test_lookalike_ids_are_warned_of(twin):
+    (warning,) = read(long().replace("15,North", f"15,{twin}")).warnings
+    assert "look alike" in warning and twin in warning
+
+
+def test_numbered_places_do_not_look_alike():
+    assert not read(series(header="date,state,county,cases", row="{date},1,11,{count}\n{date},11,1,{count}")).warnings
 
 
 def test_a_total_is_kept_when_marked():
-    text = long().replace("North", "Total")
-    assert list(read(text).regions) == ["South"]
+    text = WIDE.assign(Total=WIDE.sum(axis=1)).to_csv()
+    assert list(read(text).regions) == ["North", "South"]
     assert read(text, total="total").regions["Total"].is_total
     assert "Did you mean 'South'" in refusal(text, total="Soth")
 
 
 def test_rows_can_be_chosen_and_dropped():
     text = pd.concat([LONG.assign(age="young"), LONG.assign(age="old")]).to_csv(index=False)
-    assert "--where 'age=young'" in refusal(text)
+    assert "--where age=young" in refusal(text)
     assert cells(read(text, where={"age": "OLD"})) == BOTH
     assert cells(read(text, where={"age": "old"}, drop={"region": "South"})) == expected(region="North")
     assert cells(read(text, repeats="sum")) == {key: 2 * count for key, count in BOTH.items()}
@@ -147,7 +153,7 @@ def test_repeated_rows_that_disagree_need_a_choice():
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (long(probable=1), "--count-column NAME (read.count_column in rtflow.toml)"),
+        (long(probable=1), "--count-column probable"),
         (series(header="date,deaths,admissions", row="{date},{count},3"), "--count-column"),
         (long(report_date="2021-04-01").replace("date,region", "onset_date,region"), "--date-column"),
         (long(cases="many"), "row 2, column 'cases': 'many'"),
@@ -224,6 +230,16 @@ def test_editions_are_kept_apart():
     assert cells(read(text).as_of(None)) == expected([6, 2])
 
 
+def test_a_source_may_drop_its_oldest_years():
+    def copy(as_of, weeks):
+        return "".join(f"{day(7 * as_of)},{day(7 * week)},{week % 9}\n" for week in weeks)
+
+    text = "as_of,date,new_cases\n" + copy(298, range(298)) + copy(299, range(299)) + copy(300, range(270, 300))
+    assert len(read(text).as_of(None).table) == 30
+    assert len(read(text).as_of(day(7 * 299)).table) == 299
+    assert "whole copy" in refusal(text + copy(301, range(298, 301)))
+
+
 def test_a_date_of_entry_on_each_row_is_not_an_edition():
     text = series(header="date,as_of,cases", row="{date},{date},{count}")
     assert cells(read(text).as_of(None)) == expected()
@@ -280,9 +296,3 @@ def test_the_place_that_holds_the_others_comes_first(header):
         "North/Elm",
         "South/Oak",
     ]
-
-
-def test_no_option_is_offered_that_does_not_read_the_file():
-    assert offered(long(probable=1).replace(",12,1", ",12,?!")) == {"count_column": "cases"}
-    message = refusal(long(probable=1).replace(",12,1", ",1x,?!"))
-    assert "This reads it" not in message and "Also, row 2" in message

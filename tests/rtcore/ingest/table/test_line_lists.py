@@ -44,12 +44,12 @@ def test_rows_with_an_id_each_are_cases_whatever_numbers_they_hold(columns, sett
 @pytest.mark.parametrize("settings", [{}, {"repeats": "sum"}])
 def test_with_no_id_a_number_of_unknown_meaning_is_not_summed(settings):
     text = listing(tag=dates(ONSETS), kette=RNG.integers(1, 9, N), sex=RNG.choice(["m", "f"], N))
-    assert offered(text, **settings) == {"shape": "line-list"}
+    assert {"shape": "line-list"} in offered(text, **settings)
 
 
 def test_another_measure_beside_an_id_is_not_summed_unasked():
     text = listing(id=range(N), date=dates(ONSETS), doses=RNG.integers(0, 4, N))
-    assert offered(text, repeats="sum") == {"shape": "line-list"}
+    assert {"shape": "line-list"} in offered(text, repeats="sum")
 
 
 def test_a_table_of_counts_with_numbered_rows_is_no_line_list():
@@ -92,9 +92,15 @@ def test_a_date_of_report_is_each_cases_vintage(names):
 @pytest.mark.parametrize("name", ["date_of_death", "discharged", "date_admission", "date_death_reported", "dato2"])
 def test_other_later_dates_are_vintages_only_when_named(name):
     text = listing(id=range(N), onset=dates(ONSETS), **{name: dates(ONSETS + DELAYS)})
-    assert offered(text) == {"date_column": "onset"}
+    assert {"date_column": "onset"} in offered(text)
     assert "vintage" not in read(text, date_column="onset").table
     assert read(text, vintage_column=name).additive
+
+
+def test_dates_of_report_are_used_however_long_the_delay():
+    counts = read(listing(id=range(N), onset=dates(ONSETS), reported=dates(ONSETS + 120 + 9 * DELAYS)))
+    assert counts.additive and totals(counts) == {"all": N}
+    assert counts.as_of(day(140)).table["count"].sum() == (ONSETS + 120 + 9 * DELAYS <= 140).sum()
 
 
 def test_blank_and_impossible_dates_of_report_lose_no_case():

@@ -40,7 +40,7 @@ def test_new_or_cumulative(values, name, cumulative):
     ids=["short rise", "short rise with a dip", "steady growth", "smooth wave just past its peak"],
 )
 def test_a_rise_that_could_be_either_needs_the_option(values):
-    assert "--counts new or --counts cumulative" in refusal(series(values))
+    assert offered(series(values)) == [{"counts": "new"}, {"counts": "cumulative"}]
     assert read(series(values), counts="cumulative").cumulative
     assert not read(series(values), counts="new").cumulative
 
@@ -62,13 +62,19 @@ def test_missing_days():
 def test_a_large_slowing_rise_is_asked_about_and_a_total_as_long_is_not(seed):
     rng, days = np.random.default_rng(seed), np.arange(45)
     rise = rng.poisson(150 * np.exp(np.cumsum(np.linspace(0.18, 0.04, len(days)))))
-    assert offered(series(rise)) == {"counts": "new"}
+    assert {"counts": "new"} in offered(series(rise))
     assert read(series(np.cumsum(rng.poisson(10 ** (1 + seed / 3), len(days))))).cumulative
 
 
 def test_a_total_that_has_all_but_stopped_is_not_taken_for_new_cases():
     steps = np.tile([30, 0, 0, -1, 0, 12, 0, 0, 9, 0], 6)
-    assert offered(series(50_000 + np.cumsum(steps))) == {"counts": "cumulative"}
+    assert {"counts": "cumulative"} in offered(series(50_000 + np.cumsum(steps)))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_small_total_that_was_corrected_and_has_ended_is_not_taken_for_new_cases(seed):
+    steps = np.random.default_rng(seed).permutation([3, 2, 5, 1, 4, 2, 6, 3, 2, -1, -2, -1, -1, 0, 0])
+    assert {"counts": "cumulative"} in offered(series(5 + np.cumsum([*steps, *[0] * 12])))
 
 
 def test_a_total_that_is_too_smooth_for_new_cases_is_not_asked_about():
@@ -84,7 +90,7 @@ def test_zeros_in_a_running_total_are_no_report():
 
 
 def test_a_name_of_both_kinds_does_not_outweigh_the_counts():
-    assert offered(series(np.cumsum(WAVE), "date,daily total confirmed")) == {"counts": "cumulative"}
+    assert {"counts": "cumulative"} in offered(series(np.cumsum(WAVE), "date,daily total confirmed"))
     assert not read(series(WAVE, "date,daily total confirmed")).cumulative
 
 

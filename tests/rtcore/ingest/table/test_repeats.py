@@ -25,10 +25,13 @@ def test_codes_are_found_by_telling_rows_apart():
 
 
 @pytest.mark.parametrize("settings", [{}, {"repeats": "sum"}])
-def test_one_set_of_options_settles_every_question(settings):
+def test_each_question_has_the_true_answer(settings):
     text = csv(*(each.assign(minta=each["eset"] * 9) for each in (PARTS, SUMS.assign(csoport=0))))
     assert "differ in 'megye', 'csoport'" in refusal(text, **settings)
-    assert cells(read(text, **settings | offered(text, **settings))) == RIGHT
+    for answer in ({"count_column": "eset"}, {"region_column": ["megye"]}):
+        assert answer in offered(text, **settings)
+        settings = settings | answer
+    assert cells(read(text, **settings | {"repeats": "sum"})) == RIGHT
 
 
 @pytest.mark.parametrize(
@@ -36,7 +39,7 @@ def test_one_set_of_options_settles_every_question(settings):
     [
         [PARTS, SUMS.assign(csoport=0)],
         [PARTS, SUMS.assign(csoport="")],
-        [PARTS[PARTS["csoport"] == 1], SUMS.assign(csoport="All ages")],
+        [PARTS, SUMS.assign(csoport="All ages")],
         [each.assign(nem=sex) for each in (PARTS, SUMS.assign(csoport=0)) for sex in "x"]
         + [
             each.assign(nem=sex, eset=each["eset"] * share)
@@ -52,6 +55,20 @@ def test_a_total_among_the_classes_is_counted_once(frames):
     assert "are the total of the others" in notes(counts)
 
 
+def test_a_named_total_whose_sum_does_not_check_out_is_asked_about():
+    text = csv(PARTS[PARTS["csoport"] == 1], SUMS.assign(csoport="All ages"))
+    assert {"where": {"csoport": ["All ages"]}} in offered(text, repeats="sum", **NAMED)
+    assert cells(read(text, where={"csoport": "All ages"}, **NAMED)) == RIGHT
+
+
+def test_one_diseases_total_stands_for_its_own_types_alone():
+    others = SUMS.assign(kór="b", csoport="b", eset=RNG.poisson(20, len(SUMS)))
+    text = csv(PARTS.assign(kór="a"), SUMS.assign(kór="a", csoport="Total"), others)
+    assert read(text, repeats="sum", **NAMED).table["count"].sum() == SUMS["eset"].sum() + others["eset"].sum()
+    untyped = csv(PARTS.assign(kór="a"), SUMS.assign(kór="a", csoport="Total", eset=SUMS["eset"] * 2), others)
+    assert {"where": {"kór": ["a"]}} in offered(untyped, repeats="sum", **NAMED)
+
+
 def test_classes_with_no_total_are_added_and_named():
     counts = read(csv(PARTS), repeats="sum", **NAMED)
     assert cells(counts) == RIGHT
@@ -60,20 +77,20 @@ def test_classes_with_no_total_are_added_and_named():
 
 def test_a_total_that_holds_cases_of_no_class_is_asked_about():
     text = csv(PARTS, SUMS.assign(csoport=0, eset=SUMS["eset"] + RNG.integers(1, 5, len(SUMS))))
-    assert offered(text, repeats="sum", **NAMED) == {"where": {"csoport": ["0"]}}
+    assert {"where": {"csoport": ["0"]}} in offered(text, repeats="sum", **NAMED)
 
 
 def test_two_breakdowns_of_the_same_cases_are_not_added():
     by_sex = [SUMS.assign(csoport="a", eset=SUMS["eset"] // 2), SUMS.assign(csoport="b", eset=(SUMS["eset"] + 1) // 2)]
     text = csv(PARTS.assign(bontás="kor"), *(each.assign(bontás="nem") for each in by_sex))
-    assert cells(read(text, repeats="sum", **NAMED, **offered(text, repeats="sum", **NAMED))) == RIGHT
+    assert cells(read(text, repeats="sum", **NAMED, **offered(text, repeats="sum", **NAMED)[0])) == RIGHT
 
 
 def test_kinds_of_count_and_whole_copies_are_not_added():
     kinds = csv(SUMS.assign(mutató="deaths", eset=1), SUMS.assign(mutató="confirmed"))
-    assert offered(kinds, repeats="sum", **NAMED) == {"where": {"mutató": ["confirmed"]}}
+    assert {"where": {"mutató": ["confirmed"]}} in offered(kinds, repeats="sum", **NAMED)
     copies = csv(SUMS.assign(kiadás="2021-05-01"), SUMS.assign(kiadás="2021-05-08"))
-    assert offered(copies, repeats="sum", date_column="nap", **NAMED) == {"vintage_column": "kiadás"}
+    assert {"vintage_column": "kiadás"} in offered(copies, repeats="sum", date_column="nap", **NAMED)
 
 
 def test_rows_of_rates_are_chosen_away_not_rounded():
@@ -81,12 +98,12 @@ def test_rows_of_rates_are_chosen_away_not_rounded():
         "megye", "statename"
     )
     assert "--round" not in refusal(text)
-    assert cells(read(text, **offered(text))) == RIGHT
+    assert cells(read(text, **offered(text)[0])) == RIGHT
 
 
 def test_an_id_with_several_names_is_never_merged():
     text = csv(SUMS.assign(district_code=0).rename(columns={"megye": "district_name"}).replace({31: "Up", 42: "Down"}))
-    assert offered(text) == offered(text, repeats="sum") == {"region_column": ["district_name"]}
+    assert offered(text) == offered(text, repeats="sum") == [{"region_column": ["district_name"]}]
     merged = read(text, region_column="district_code", repeats="sum")
     assert "Warning: separate places are added up across 'district_name': 'Up', 'Down'" in notes(merged)
 
@@ -95,7 +112,7 @@ def test_names_are_known_by_going_with_the_ids():
     names = "x" + PARTS["megye"].astype(str) + PARTS["csoport"].astype(str)
     ids = (PARTS["megye"] * PARTS["csoport"]).where(PARTS["csoport"] > 1, 1)
     text = csv(PARTS[["nap", "eset"]].assign(district_code=ids, település=names))
-    assert offered(text) == offered(text, repeats="sum") == {"region_column": ["település"]}
+    assert offered(text) == offered(text, repeats="sum") == [{"region_column": ["település"]}]
 
 
 def test_a_renamed_place_stays_one():

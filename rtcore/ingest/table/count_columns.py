@@ -1,0 +1,124 @@
+"""Find the columns that hold the counts. One is taken unasked only if its header says so, or it has no rival."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from rtcore.ingest.table import vocabulary
+from rtcore.ingest.table.keys import Key, depends_on
+from rtcore.ingest.table.numbers import NEED_COUNTS
+from rtcore.ingest.table.questions import LINE_LIST, Answer, Question
+from rtcore.ingest.table.sheet import Codes, Sheet, combined, listed
+from rtcore.ingest.table.survey import Column, Content
+from rtcore.ingest.table.vocabulary import Hint, fold, word_set, words
+from rtcore.ingest.table.wide import could_be_a_region, looks_wide
+from rtcore.settings.reading import ReadSettings
+
+_LIKELIEST_FIRST = (Hint.CASES, Hint.LOCAL, Hint.ANY_COUNT, Hint.NOTHING, Hint.PLACE, Hint.OTHER_MEASURE, Hint.RATE)
+_MOST_COLUMNS_COMPARED = 20
+
+
+def count_columns(sheet: Sheet, free: list[Column], key: Key, read: ReadSettings) -> list[Column]:
+    """One for a long table, several for one that is wide by region, and none if nothing could be counts."""
+    numeric = [each for each in free if each.content is Content.NUMBERS]
+    series = combined([np.zeros(len(sheet), int), *(sheet.cells(each.index).codes for each in key.columns)])
+    if any(each.hint is Hint.IDENTIFIER and each.name for each in free) and not key.beyond_chance:
+        # In a line list, 'died' is a yes or a no.
+        numeric = [each for each in numeric if not each.is_flag or each.hint in (Hint.CASES, Hint.ANY_COUNT)]
+    numeric = [each for each in numeric if each.hint in _LIKELIEST_FIRST and not each.is_fixed_code]
+    numeric = [each for each in numeric if each.hint is not Hint.PLACE or each.heads_one_place]
+    cases, local, plain, unknown, places, measures, rates = (
+        [each for each in numeric if each.hint is kind] for kind in _LIKELIEST_FIRST
+    )
+    unknown += places
+    # A column of cases that holds no numbers is a fault to report, not a sign of a line list.
+    faulty = [each for each in free if fold(each.name) in ("cases", "new cases", "count") and each not in numeric]
+    if named := cases or faulty or local:
+        chosen = _one_quantity(named, read)
+        if chosen and not (plain + unknown and _is_doubtful(sheet, chosen, series)):
+            return [chosen]
+        raise _which_counts(sheet, numeric, key, read)
+    regions = [each for each in free if could_be_a_region(each)]
+    is_open = read.shape is None and not read.region_column and not key.repeats
+    if is_open and len(unknown) > 1 and looks_wide(free, regions, plain + measures + rates):
+        return regions
+    # 'count' says more than 'deaths' beside it, but 'n' does not.
+    is_plain = any(each.says(vocabulary.SURELY_COUNTS) and not each.has_fractions for each in plain)
+    candidates = unknown + plain + ([] if is_plain else measures)
+    if not candidates:
+        if rates:
+            raise Question(f"it has no counts, only rates or averages: {listed(e.name for e in rates)}. {NEED_COUNTS}")
+        return []
+    chosen = _one_quantity(candidates, read)
+    rivals = [each for each in numeric if each is not chosen and each.is_measurement]
+    if chosen and (not rivals or _outweighs(sheet, chosen, rivals, series)):
+        return [chosen]
+    raise _which_counts(sheet, numeric, key, read)
+
+
+def _one_quantity(candidates: list[Column], read: ReadSettings) -> Column | None:
+    """The only candidate. New cases and their running total are one quantity, so that pair needs no choice."""
+    candidates = [each for each in candidates if not each.has_fractions] or candidates
+    running_words = vocabulary.CUMULATIVE | vocabulary.TOTAL
+    running = [each for each in candidates if each.says(running_words) and not each.says(vocabulary.NEW)]
+    new = [each for each in candidates if each not in running]
+    marked_new = [each for each in new if each.says(vocabulary.NEW)]
+    if not running and len(new) == 2 and len(marked_new) == 1:
+        running, new = [each for each in new if each not in marked_new], marked_new
+    kinds = {words(each.name) - running_words - vocabulary.NEW - vocabulary.PLAIN_CASES for each in candidates}
+    if len(running) == len(new) == len(kinds) == 1:
+        return running[0] if read.counts == "cumulative" else new[0]
+    return candidates[0] if len(candidates) == 1 else None
+
+
+def _is_doubtful(sheet: Sheet, cases: Column, series: Codes) -> bool:
+    """Whether a column that names cases may yet hold a rate, another year's cases, or a figure that never moves."""
+    if fold(cases.name) == "cases":
+        return False
+    other_year = re.search(r"\b((19|20)\d\d|previous|prior|last)\b", fold(cases.name)) is not None
+    return cases.has_fractions or other_year or depends_on(sheet.cells(cases.index).codes, series)
+
+
+def _outweighs(sheet: Sheet, counts: Column, measurements: list[Column], series: Codes) -> bool:
+    """Whether whole numbers are the table's subject, and not the sites, samples or tests behind a measurement."""
+    if counts.hint is Hint.OTHER_MEASURE and not counts.says(word_set("test tests tested negative")):
+        return True
+    named_rates = all(each.hint is Hint.RATE and not each.says(vocabulary.CONCENTRATION) for each in measurements)
+    if named_rates and counts.hint is Hint.ANY_COUNT and counts.says(vocabulary.SURELY_COUNTS):
+        return True
+    # A rate that is worked out from the counts moves exactly with them, in each region.
+    compared = (counts, *measurements[:_MOST_COLUMNS_COMPARED])
+    values = pd.DataFrame({each.index: sheet.cells(each.index).numbers() for each in compared})
+    relative = values / values.groupby(series).transform("mean")
+    return bool((relative.corr().iloc[0, 1:] > 0.98).any())
+
+
+def _which_counts(sheet: Sheet, numeric: list[Column], key: Key, read: ReadSettings) -> Question:
+    numeric = sorted(numeric, key=lambda each: _LIKELIEST_FIRST.index(each.hint))
+    whole = [each for each in numeric if not each.is_measurement]
+    answers = [each.offered_as("count_column") for each in numeric]
+    by_place = read.region_column or any(each.hint is Hint.PLACE for each in key.columns)
+    if not read.shape and not by_place and sum(not each.is_named_as_counts for each in whole) > 1:
+        answers += _as_wide(sheet, whole)
+    if not read.shape and key.repeats and not key.beyond_chance:
+        answers.append(LINE_LIST)
+    cause = f"{listed(each.name for each in numeric)} could each be the counts."
+    if key.columns:
+        cause += f" The rows of a date differ in {listed(each.name for each in key.columns)}."
+    if measured := [each.name for each in numeric if each.is_measurement]:
+        cause += f" The values under {listed(measured)} do not look like counts. {NEED_COUNTS}"
+    return Question(cause, answers)
+
+
+def _as_wide(sheet: Sheet, columns: list[Column]) -> list[Answer]:
+    """Columns that mostly move one way may be running totals, so that question is put at once."""
+    steps = np.diff([sheet.cells(each.index).numbers() for each in columns[:_MOST_COLUMNS_COMPARED]])
+    fewer, more = sorted(((steps > 0).sum(), (steps < 0).sum()))
+    wide, shows = {"shape": "wide-by-region"}, "each column is a region's"
+    if more <= 2 * fewer:
+        return [Answer(wide, f"{shows} counts")]
+    return [
+        Answer(wide | {"counts": "cumulative"}, f"{shows} running total"),
+        Answer(wide | {"counts": "new"}, f"{shows} new cases"),
+    ]

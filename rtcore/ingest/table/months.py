@@ -1,0 +1,35 @@
+"""Monthly counts, which are refused as such however their months are written."""
+
+import re
+
+import numpy as np
+
+from rtcore.arrays import Days
+from rtcore.errors import InputError
+from rtcore.ingest.table.spellings import month_number
+from rtcore.ingest.table.vocabulary import fold
+
+_YEAR, _MONTH = r"(?:19|20)\d\d", r"(?:0?[1-9]|1[0-2])"
+
+
+def monthly(where: str) -> InputError:
+    return InputError(f"its counts are monthly ({where}). Rt needs daily or weekly counts.")
+
+
+def names_months(texts: list[str]) -> bool:
+    """Whether nearly all are like 2022-01, 202201, 2022M01, 01/2022 or Jan 2022."""
+    distinct = set(texts)
+    return len(distinct) > 1 and sum(map(_is_month, distinct)) >= 0.8 * len(distinct)
+
+
+def _is_month(text: str) -> bool:
+    if re.fullmatch(rf"{_YEAR}([-/ M年]|(?=\d\d)){_MONTH}月?|{_MONTH}[-/.]{_YEAR}", text):
+        return True
+    named = re.fullmatch(rf"(?:{_YEAR} ?)?([^\W\d]+)(?: de)? ?({_YEAR}|\d\d)?", fold(text))
+    return named is not None and month_number(named[1]) is not None
+
+
+def fall_monthly(days: Days) -> bool:
+    """Whether the dates are a month apart, and never closer."""
+    steps = np.diff(np.unique(days[~np.isnat(days)])).astype(int)
+    return len(steps) > 1 and steps.min() >= 28 and 30 <= np.median(steps) <= 31

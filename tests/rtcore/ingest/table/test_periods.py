@@ -1,0 +1,77 @@
+"""Weeks that are written as ranges or with the calendar's year, and months."""
+
+import datetime as dt
+
+import pandas as pd
+import pytest
+
+from tests.support.source_files import cells, day, expected, read, refusal
+
+COUNTS = [12, 9, 15, 7, 21, 3, 14, 8, 11, 6, 19, 4]
+MONTHS = pd.date_range("2021-07-01", periods=24, freq="MS")
+
+
+def ranges(spell, days=6):
+    return "week starting;cases\n" + "".join(
+        f"{spell(day(7 * n - days), day(7 * n))};{count}\n" for n, count in enumerate(COUNTS)
+    )
+
+
+@pytest.mark.parametrize(
+    "spell",
+    [
+        lambda a, b: f"{a}/{b}",
+        lambda a, b: f"{a} to {b}",
+        lambda a, b: f"{a:%d/%m/%Y} - {b:%d/%m/%Y}",
+        lambda a, b: f"{a:%m/%d/%y}-{b:%m/%d/%y}",
+        lambda a, b: f"{a:%d.%m.}–{b:%d.%m.%Y}",
+        lambda a, b: f"{a:%Y%m%d}-{b:%Y%m%d}",
+        lambda a, b: f"{a:%d %b} – {b:%d %b %Y}",
+        lambda a, b: f"{a:%b %d}-{b:%d, %Y}" if a.month == b.month else f"{a:%b %d}-{b:%b %d, %Y}",
+    ],
+)
+def test_a_range_of_seven_days_is_the_week_that_it_ends(spell):
+    counts = read(ranges(spell))
+    assert (cells(counts), counts.period_days) == (expected(COUNTS, step=7), 7)
+
+
+@pytest.mark.parametrize("days", [4, 13])
+def test_a_range_of_another_length_is_no_week(days):
+    assert "is not a date" in refusal(ranges(lambda a, b: f"{a}/{b}", days))
+
+
+@pytest.mark.parametrize("descending", [False, True])
+@pytest.mark.parametrize(("header", "row"), [("year,week", "{},{}"), ("week", "{}-W{:02}")])
+@pytest.mark.parametrize(("first", "to_sunday"), [("2020-11-22", 0), ("2021-11-21", 0), ("2019-11-18", 6)])
+def test_a_week_at_new_year_may_have_the_calendars_year(first, to_sunday, header, row, descending):
+    days = pd.date_range(first, periods=len(COUNTS), freq="7D")
+    rows = [f"{row.format(each.year, each.week)},{count}" for each, count in zip(days, COUNTS, strict=True)]
+    counts = read("\n".join([f"{header},cases", *(rows[::-1] if descending else rows)]))
+    sundays = [("all", f"{each + dt.timedelta(to_sunday):%F}") for each in days]
+    assert cells(counts) == dict(zip(sundays, COUNTS, strict=True))
+
+
+@pytest.mark.parametrize(
+    ("header", "spelling"),
+    [
+        ("period", "%Y-%m"),
+        ("date", "%Y%m"),
+        ("aika", "%YM%m"),
+        ("Monat", "%m.%Y"),
+        ("when", "%b %Y"),
+        ("when", "%b-%y"),
+        ("year,month", "%Y,%m"),
+        ("vuosi,kuu", "%Y,%B"),
+        ("date", "%Y-%m-%d"),
+    ],
+)
+@pytest.mark.parametrize("counts", ["cases", "cases,probable,confirmed"])
+def test_monthly_counts_are_refused_as_monthly(header, spelling, counts):
+    rows = (f"{month:{spelling}}{f',{COUNTS[n % 12]}' * len(counts.split(','))}" for n, month in enumerate(MONTHS))
+    message = refusal("\n".join([f"{header},{counts}", *rows]))
+    assert "monthly" in message and "Write dates" not in message
+
+
+@pytest.mark.parametrize("spelling", ["%Y-%m", "%Y-%m-%d"])
+def test_months_in_the_header_are_refused_as_monthly(spelling):
+    assert "monthly" in refusal(pd.DataFrame([COUNTS * 2] * 2, ["A", "B"], MONTHS.strftime(spelling)).to_csv())
