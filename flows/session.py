@@ -9,6 +9,7 @@ from flows.mapping import Runner, region_runner
 from flows.outcome import Ending, Outcome
 from flows.progress import say, warn
 from flows.request import Request
+from flows.watchdog import watched
 from rtcore.cores import usable_cores
 from rtcore.data.result import Result
 from rtcore.ingest.copies import Copies
@@ -60,7 +61,7 @@ class Session:
 @contextmanager
 def open_session(request: Request) -> Iterator[Session]:
     workers = Workers(min(usable_cores(), _MOST_WORKERS))
-    with Writer(request.lake) as writer, region_runner(request.dask) as runner, workers.in_use():
+    with watched(), Writer(request.lake) as writer, region_runner(request.dask) as runner, workers.in_use():
         yield Session(request, writer, runner, workers)
 
 

@@ -11,6 +11,12 @@ from rtcore.errors import RtflowError
 from rtcore.lake.storage import Location
 
 _DRAIN_SECONDS = 30
+_private_apis: set[str] = set()
+
+
+def is_private(api: str) -> bool:
+    """Whether the server is one that this command started, and will discard."""
+    return api in _private_apis
 
 
 @contextmanager
@@ -36,6 +42,7 @@ def prefect_server(lake: Location, flow_module: str) -> Iterator[None]:
             assert own is not None
             own.wait_until_ready()
             api = own.api
+            _private_apis.add(api)
         stack.enter_context(talking_to(api))
         _check_health(api)
         yield

@@ -29,6 +29,8 @@ def serve_until_stopped(address: Path | str, port: int, schedule: Schedule, anno
         from prefect.runner import Runner
 
         from flows.deployments import deployments
+        from flows.notify import failure_webhook
+        from flows.watchdog import watch
 
     served = deployments(schedule)
     # A lake that cannot be written should be known now, not at the first scheduled run.
@@ -41,7 +43,8 @@ def serve_until_stopped(address: Path | str, port: int, schedule: Schedule, anno
         try:
             runner = Runner("rtflow", query_seconds=_POLL_SECONDS, limit=_RUNS_AT_ONCE, pause_on_shutdown=False)
             for deployment in served:
-                runner.add_deployment(deployment)
+                deployment_id = runner.add_deployment(deployment)
+                watch(f"prefect.deployment.{deployment_id}", deployment.name, failure_webhook(None))
             announce(server.address)
             asyncio.run(runner.start())
         finally:

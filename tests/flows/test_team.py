@@ -4,7 +4,7 @@ import os
 import re
 import subprocess
 import textwrap
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import psutil
@@ -13,7 +13,7 @@ import pytest
 from rtcore import Lake
 from rtcore.lake.catalog import newest_run, published_run
 from rtcore.lake.layout import RT, Layout
-from tests.support.commands import BIN, LONGEST_WAIT_SECONDS, PROJECT, ask, environment, finished, wait_for
+from tests.support.commands import BIN, LONGEST_WAIT_SECONDS, PROJECT, ask, environment, finished, kill, wait_for
 from tests.support.http_server import serve
 from tests.support.lakes import make_project
 from tests.support.relay import UNAVAILABLE, relay
@@ -21,6 +21,7 @@ from tests.support.servers import KEY, SECRET, answers, free_port, postgres
 from tests.support.tables import csv_bytes, day, three_regions
 
 LAKE = "s3://lakes/rt"
+HOOK = "/token-of-the-failure-webhook"
 
 
 def runbook_steps(port):
@@ -30,26 +31,19 @@ def runbook_steps(port):
     ]
 
 
-def kill(process):
-    with suppress(psutil.NoSuchProcess):
-        family = psutil.Process(process.pid)
-        for member in (family, *family.children(recursive=True)):
-            with suppress(psutil.NoSuchProcess):
-                member.kill()
-
-
 @pytest.mark.slow
 def test_a_server_on_postgresql_two_workers_and_a_bucket(tmp_path, s3, bucket):
     port = free_port()
     api, layout = f"http://127.0.0.1:{port}/api", Layout(LAKE)
     everywhere, start_server, start_worker, deploy, requests, recover = runbook_steps(port)
     rerun, backfill = requests.splitlines()
-    workers, killed = {}, []
+    workers, killed, dead_runs = {}, [], []
 
     def kill_the_worker_of_the_second_date(request):
         if request.method == "PUT" and re.search(f"/runs/flu/{day(41)}/.*/report.html", request.path) and not killed:
             (run,) = flow_runs(state={"type": {"any_": ["RUNNING"]}})
             runner = psutil.Process(int(run["infrastructure_pid"].rpartition(":")[2]))
+            dead_runs.append(run["id"])
             killed.append(workers.pop(runner.cwd()))
             kill(killed[0])
             return UNAVAILABLE
@@ -82,7 +76,8 @@ def test_a_server_on_postgresql_two_workers_and_a_bucket(tmp_path, s3, bucket):
 
         source = stack.enter_context(serve())
         source.script("/flu/cases.csv", csv_bytes(three_regions()))
-        env["RTFLOW_MIRROR"] = source.url()
+        source.script(HOOK, b"")
+        env |= {"RTFLOW_MIRROR": source.url(), "RTFLOW_FAILURE_WEBHOOK": source.url(HOOK)}
         for name in ("server", "laptop", "one", "two"):
             (tmp_path / name).mkdir()
         stack.enter_context(started(start_server, tmp_path / "server"))
@@ -106,6 +101,9 @@ def test_a_server_on_postgresql_two_workers_and_a_bucket(tmp_path, s3, bucket):
 
         with started(backfill, tmp_path / "laptop"):
             wait_for(lambda: killed)
+        assert finished(api, dead_runs[0])["type"] == "CRASHED"
+        (notice,) = wait_for(lambda: source.posted(HOOK))
+        assert (notice["flow"], notice["flow_run_id"], notice["state"]) == ("backfill", dead_runs[0], "Crashed")
         before = published_run(layout, "flu", day(40))
         assert before and not published_run(layout, "flu", day(41))
         run(backfill)
@@ -121,5 +119,5 @@ def test_a_server_on_postgresql_two_workers_and_a_bucket(tmp_path, s3, bucket):
             dump,
             *(path.read_bytes() for path in (*tmp_path.glob("*/log"), *layout.root.glob("runs/*/*/*/*.json"))),
         ]
-        assert not any(secret.encode() in text for text in kept for secret in (KEY, SECRET))
+        assert not any(secret.encode() in text for text in kept for secret in (KEY, SECRET, HOOK))
         assert not [*tmp_path.glob("*/data_lake"), *tmp_path.glob("*/s3:")]

@@ -1,11 +1,14 @@
 """Run rtflow as its users do, and ask a Prefect server what it saw."""
 
 import os
+import re
 import subprocess
 import sys
 import time
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import psutil
 import requests
 
 BIN = Path(sys.executable).parent
@@ -28,6 +31,32 @@ def rtflow(*arguments, cwd, api=None, env=None, **options):
         timeout=LONGEST_WAIT_SECONDS,
         **options,
     )
+
+
+@contextmanager
+def serving(project, *arguments):
+    with subprocess.Popen(
+        [BIN / "rtflow", "serve", "flu", "--port", "0", "--mirror", project, *arguments],
+        cwd=project,
+        env=environment(),
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+    ) as process:
+        try:
+            announced = re.search(r"http://127\.0\.0\.1:\d+", process.stdout.readline())
+            assert announced, process.stderr.read()
+            yield process, announced.group()
+        finally:
+            process.terminate()
+
+
+def kill(process):
+    with suppress(psutil.NoSuchProcess):
+        family = psutil.Process(process.pid)
+        for member in (family, *family.children(recursive=True)):
+            with suppress(psutil.NoSuchProcess):
+                member.kill()
 
 
 def wait_for(find):

@@ -1,37 +1,18 @@
 import re
 import signal
 import sqlite3
-import subprocess
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from contextlib import closing
 
 import psutil
 import pytest
 
 from rtcore.dates import now
 from tests.support.browser import chromium, visit
-from tests.support.commands import BIN, ask, environment, finished, of_flow_run, rtflow, wait_for
+from tests.support.commands import ask, finished, of_flow_run, rtflow, serving, wait_for
 from tests.support.lakes import make_project, result_of
 from tests.support.tables import day
-
-
-@contextmanager
-def serving(project, *arguments):
-    with subprocess.Popen(
-        [BIN / "rtflow", "serve", "flu", "--port", "0", "--mirror", project, *arguments],
-        cwd=project,
-        env=environment(),
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        text=True,
-    ) as process:
-        try:
-            announced = re.search(r"http://127\.0\.0\.1:\d+", process.stdout.readline())
-            assert announced, process.stderr.read()
-            yield process, announced.group()
-        finally:
-            process.terminate()
 
 
 @pytest.fixture(scope="module")

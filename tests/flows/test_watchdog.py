@@ -1,0 +1,89 @@
+"""Dead runs, on a real server. `test_team.py` kills a worker too."""
+
+import time
+
+import psutil
+import pytest
+from prefect import flow
+from prefect.runtime import flow_run
+
+from flows.watchdog import watched
+from tests.support.commands import ask, finished, kill, serving, wait_for
+from tests.support.http_server import Reply, serve
+from tests.support.lakes import make_project, result_of
+from tests.support.tables import csv_bytes, three_regions
+
+HOOK = "/token-of-the-failure-webhook"
+
+
+@pytest.fixture
+def outside(monkeypatch):
+    with serve() as server:
+        server.script(HOOK, b"")
+        monkeypatch.setenv("RTFLOW_FAILURE_WEBHOOK", server.url(HOOK))
+        yield server
+
+
+@flow
+def idle(seconds=0):
+    with watched():
+        time.sleep(seconds)
+    return flow_run.id
+
+
+def automations(api):
+    return [one for one in ask(api, "/automations/filter", {}) if "idle" in one["name"]]
+
+
+def test_runs_share_one_automation_which_hides_the_webhook(project, api, outside):
+    before = automations(api)
+    idle()
+    (made,) = [one for one in automations(api) if one not in before]
+    idle()
+    assert [one for one in automations(api) if one not in before] == [made]
+    assert [action["type"] for action in made["actions"]] == ["change-flow-run-state", "call-webhook"]
+    assert HOOK not in str([made, ask(api, f"/block_documents/{made['actions'][1]['block_document_id']}")])
+
+
+@pytest.mark.slow
+def test_neither_a_finished_run_nor_a_long_one_is_taken_for_dead(project, api, outside):
+    for run in (idle(), idle(150)):
+        states = ask(api, f"/flow_run_states/?flow_run_id={run}")
+        assert {state["type"] for state in states} == {"PENDING", "RUNNING", "COMPLETED"}
+    assert outside.requests == []
+
+
+@pytest.mark.slow
+def test_serve_ends_a_killed_run_and_one_that_died_with_it(tmp_path, outside):
+    hanging = Reply(delay_seconds=600)
+    outside.script("/cases.csv", hanging, hanging, csv_bytes(three_regions()))
+    project = make_project(tmp_path, outside.url("/cases.csv"), "cori")
+
+    def start_run(api, name):
+        fetches = len(outside.requests)
+        deployment = ask(api, "/deployments/name/daily/daily")["id"]
+        run = ask(api, f"/deployments/{deployment}/create_flow_run", {"name": name, "parameters": {"figures": False}})
+        wait_for(lambda: len(outside.requests) > fetches)
+        return run["id"]
+
+    def is_fetching(process):
+        return any(link.raddr and link.raddr.port == outside.server_port for link in process.net_connections())
+
+    with serving(project, "--cron", "0 0 29 2 *", "--mirror", "") as (process, address):
+        first = start_run(f"{address}/api", "first")
+        next(filter(is_fetching, psutil.Process(process.pid).children(recursive=True))).kill()
+        assert finished(f"{address}/api", first)["type"] == "CRASHED"
+        wait_for(lambda: outside.posted(HOOK))
+        second = start_run(f"{address}/api", 'the "second"')
+        kill(process)
+
+    with serving(project, "--cron", "0 0 29 2 *", "--mirror", "") as (_, address):
+        assert finished(f"{address}/api", second)["type"] == "CRASHED"
+        wait_for(lambda: len(outside.posted(HOOK)) > 1)
+        third = start_run(f"{address}/api", "third")
+        assert finished(f"{address}/api", third)["type"] == "COMPLETED"
+    notices = outside.posted(HOOK)
+    assert [(one["flow_run_id"], one["state"]) for one in notices] == [(first, "Crashed"), (second, "Crashed")]
+    assert """run 'the "second"' ended Crashed""" in notices[1]["text"]
+    assert notices[1]["url"] == f"{address}/runs/flow-run/{second}"
+    assert result_of(project).manifest.flow_run["id"] == third
