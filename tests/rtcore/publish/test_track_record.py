@@ -1,6 +1,7 @@
 """Stored predictions, scored against later reports, on results whose numbers can be worked out by hand."""
 
 import datetime as dt
+from dataclasses import replace
 
 import pandas as pd
 import pytest
@@ -130,6 +131,33 @@ def test_a_backfill_and_a_prune_leave_the_real_time_record_as_it_was(lake):
     real_time, backfilled = record_of(lake.parent).groups
     assert real_time == before and (before.forecasts[0].error, before.right.own) == (3, 0)
     assert (backfilled.real_time, backfilled.forecasts[0].error, backfilled.right.own) == (False, 0, 1)
+
+
+def test_a_share_is_scored_in_its_own_unit_and_its_probability_of_a_rise_too(lake):
+    def publish_shares(weeks):
+        publish(lake, weeks)
+        run = result_of(lake.parent)
+        shares = run.table("cases").assign(signal="main", site=None, value=lambda rows: rows["reported"] / 1000)
+        tables = {
+            "observations": pd.concat([shares, shares.assign(signal="visits", value=9.0)]).assign(below_limit=False),
+            "forecasts": run.table("forecasts").assign(value=lambda rows: rows["cases"] / 1000, cases=None),
+            "standings": run.table("standings").assign(p_rise=0.8),
+        }
+        for name, table in tables.items():
+            table.assign(date=table["date"].dt.date).to_parquet(run.folder / f"{name}.parquet")
+        about = run.manifest.model_copy(update={"settings": {"signal": "share"}})
+        (run.folder / "manifest.json").write_text(about.model_dump_json())
+
+    # From when the dataset was one of counts, which cannot be set against shares.
+    publish(lake, [90])
+    publish_shares([90, 80])
+    publish_shares([90, 80, 105, 160])
+    result = stored_result(result_of(lake.parent), ["cases", "quality", "estimates", "standings", "observations"])
+    result = replace(result, dataset=result.dataset.model_copy(update={"signal": "share"}))
+    (group,) = track_record.score(View(result, read_history(layout_of(lake.parent), result))).groups
+    first = group.forecasts[0]
+    assert (group.results, first.forecasts, first.within_50) == (1, 1, 1)
+    assert (first.error, first.baseline_error, group.brier.own) == pytest.approx((5 / 105, 25 / 105, 0.2**2))
 
 
 def test_only_recent_misses_give_a_warning(tmp_path):
