@@ -4,6 +4,7 @@ import csv
 import hashlib
 import json
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from io import StringIO
 from urllib.parse import parse_qsl, quote, unquote_plus, urljoin, urlsplit, urlunsplit
@@ -13,9 +14,11 @@ import numpy as np
 from rtcore.errors import InputError, SourceError
 from rtcore.ingest import limits, pages, web
 from rtcore.ingest.addresses import public_address, same_host
-from rtcore.ingest.envelopes import Envelope, open_envelope
+from rtcore.ingest.envelopes import Envelope, open_envelope, stated_in_headers
+from rtcore.settings.reading import ReadSettings
 
 _SOCRATA_PATH = re.compile(r"/resource/\w{4}-\w{4}(\.\w+)?$")
+_SODA_3_PATH = re.compile(r"/api/v3/views/\w{4}-\w{4}/query(\.\w+)?$")
 _UKHSA_PATH = re.compile(r"/themes/.+/geographies/[^/]+/metrics/[^/]+/?$")
 _SOCRATA_DEFAULT_ROWS = 1000
 # The most that each service allows. One that allows fewer sends fewer.
@@ -24,14 +27,17 @@ _SOCRATA_ROWS, _CKAN_ROWS, _UKHSA_ROWS = 50_000, 32_000, 365
 
 def may_be_paged(address: str, kept: bytes) -> bool:
     """Whether pages could follow these bytes now, even if they are unchanged."""
-    return pages.is_json(kept) or pages.is_bound(kept) or bool(_SOCRATA_PATH.search(urlsplit(address).path))
+    is_socrata = any(each.search(urlsplit(address).path) for each in (_SOCRATA_PATH, _SODA_3_PATH))
+    return pages.is_json(kept) or pages.is_bound(kept) or is_socrata
 
 
 def whole(address: str, first: web.Reply) -> bytes:
     """The body of the first reply, bound with any pages that follow it."""
     reading = _Reading(address, first.address, [])
     try:
-        if _SOCRATA_PATH.search(urlsplit(first.address).path) or "X-SODA2-Fields" in first.headers:
+        if _SODA_3_PATH.search(urlsplit(first.address).path):
+            reading.soda_3(first)
+        elif _SOCRATA_PATH.search(urlsplit(first.address).path) or "X-SODA2-Fields" in first.headers:
             reading.socrata(first)
         else:
             reading.follow(first)
@@ -60,29 +66,53 @@ class _Reading:
             self.start = _with_query(self.start, changes)
             reply = self._get(self.start)
             envelope = _envelope(reply.body)
-        first, records = envelope, 0
+        first, in_headers, records, filled_pages = envelope, stated_in_headers(reply.headers), 0, 0
+        stated = [in_headers, *filter(None, [first])]
+        total, n_pages = max(each.total or 0 for each in stated), max(each.pages or 0 for each in stated)
+        if first and (first.page or 1) > 1:
+            raise self.refusal(f"it starts at page {first.page}. Take the page's number out of the address.")
         while True:
             self._add(reply.body, envelope)
-            records += len(envelope.records) if envelope else 0
+            found = len(envelope.records) if envelope else _table_rows(reply.body) if total or n_pages else 0
+            records, filled_pages = records + found, filled_pages + bool(found)
+            is_short = records < total or filled_pages < n_pages
             if link := reply.next_link or (envelope and envelope.next_link):
                 following = urljoin(reply.address, link)
-            elif envelope and envelope.offset_parameter and envelope.records:
+            elif envelope and envelope.offset_parameter and found:
                 following = _skipping(self.start, envelope.offset_parameter, records)
+            elif (
+                envelope and envelope.page is not None and found and (is_short or envelope.has_more or envelope.is_full)
+            ):
+                following = _with_query(self.start, {"page": envelope.page + 1})
             else:
                 break
             reply = self._get(following)
             envelope = _envelope(reply.body)
             if first and not envelope:
                 raise self.refusal(f"page {len(self.bodies) + 1} holds no records, but {_start_of(reply.body)}.")
-        if envelope and envelope.has_more:
+        if (envelope and envelope.has_more) or stated_in_headers(reply.headers).has_more:
             raise self.refusal("it says that more records follow, but gives no address for them.")
-        if first and first.total and records < first.total:
-            raise self.refusal(f"it says that it has {first.total:,} records, but its pages hold {records:,}.")
-        if len(self.bodies) > 1 and _overlap(self.bodies):
-            raise self.refusal(
-                "some records are on two pages, so others may be on none. Ask for an order that has no ties, or "
-                "for one row a date."
-            )
+        if envelope and envelope.is_full and len(self.bodies) == 1:
+            raise self.refusal("its records fill a page, and it gives no address for the next. Ask for a larger page.")
+        if records < total:
+            raise self.refusal(f"it says that it has {total:,} records, but its pages hold {records:,}.")
+        if records and filled_pages < n_pages:
+            raise self.refusal(f"it says that it has {n_pages:,} pages, but gives {filled_pages:,}.")
+        self._check_overlap()
+
+    def soda_3(self, reply: web.Reply) -> None:
+        """Nothing says that more follows. It orders the rows itself, once a page is asked for."""
+        query, rows = dict(parse_qsl(urlsplit(self.start).query)), _rows(reply.body)
+        if re.search(rf"\blimit\s+{rows}\b", query.get("query", ""), re.IGNORECASE):
+            raise self.refusal(f"its query stops at {rows:,} rows. Give it a LIMIT above the number of rows.")
+        if not rows or not ({"pageNumber", "pageSize"} & set(query) or rows in (_SOCRATA_DEFAULT_ROWS, _SOCRATA_ROWS)):
+            self.bodies.append(reply.body)
+            return
+        size = max(rows, _SOCRATA_DEFAULT_ROWS)
+        self._until_empty(
+            lambda _records: _with_query(self.start, {"pageNumber": len(self.bodies) + 1, "pageSize": size})
+        )
+        self._check_overlap()
 
     def socrata(self, reply: web.Reply) -> None:
         """Socrata never says that more follows. Only a full page hints at it."""
@@ -101,12 +131,23 @@ class _Reading:
         order = ",".join(dict.fromkeys(filter(None, (query.get("$order"), tie_break))))
         if not order:
             raise self.refusal("its rows are in no fixed order. Give $order.")
-        ordered, records = _with_query(self.start, {"$order": order, "$limit": _SOCRATA_ROWS}), 0
-        while rows := _rows(body := self._get(_skipping(ordered, "$offset", records)).body):
+        ordered = _with_query(self.start, {"$order": order, "$limit": _SOCRATA_ROWS})
+        self._until_empty(lambda records: _skipping(ordered, "$offset", records))
+
+    def _until_empty(self, address_after: Callable[[int], str]) -> None:
+        records = 0
+        while rows := _rows(body := self._get(address_after(records)).body):
             self._add(body, None)
             records += rows
         if rows is None or not records:
             raise self.refusal(f"page {len(self.bodies) + 1} holds no records, but {_start_of(body)}.")
+
+    def _check_overlap(self) -> None:
+        if len(self.bodies) > 1 and _overlap(self.bodies):
+            raise self.refusal(
+                "some records are on two pages, so others may be on none. Ask for an order that has no ties, or "
+                "for one row a date."
+            )
 
     def _add(self, body: bytes, envelope: Envelope | None) -> None:
         content = json.dumps(envelope.records).encode() if envelope and envelope.records else body
@@ -169,6 +210,16 @@ def _rows(body: bytes) -> int | None:
         return max(sum(1 for row in csv.reader(StringIO(body.decode(errors="replace"), newline="")) if row) - 1, 0)
     except csv.Error:
         return None
+
+
+def _table_rows(body: bytes) -> int:
+    """In any format that the reader knows. What it cannot read holds none."""
+    from rtcore.ingest.table.formats import read_sheet
+
+    try:
+        return len(read_sheet(body, ReadSettings()))
+    except InputError:
+        return 0
 
 
 def _start_of(body: bytes) -> str:

@@ -168,6 +168,9 @@ def _body(response: requests.Response, shown: str, deadline: float) -> bytes:
             )
     if declared.isdecimal() and response.raw.tell() < int(declared):
         raise urllib3.exceptions.IncompleteRead(response.raw.tell(), int(declared))
+    span = re.fullmatch(r"bytes \d+-\d+/(\d+)", response.headers.get("Content-Range", ""))
+    if span and len(body) < int(span[1]):
+        raise SourceError(f"{shown}: it cannot be read whole: it sent {len(body):,} of {int(span[1]):,} bytes.")
     return _decoded(bytes(body), response, shown)
 
 

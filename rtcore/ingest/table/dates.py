@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from rtcore.arrays import Days
 from rtcore.ingest import limits
 from rtcore.ingest.table.questions import Answer, Question
-from rtcore.ingest.table.sheet import Cells
+from rtcore.ingest.table.sheet import Cells, Mask
 from rtcore.ingest.table.spellings import TIME_OF_DAY, Spelling, read_spelling
 from rtcore.ingest.table.weeks import SYSTEMS, infer_system, last_day, own_years
 from rtcore.settings.reading import DateOrder, ReadSettings, WeekSystem
@@ -23,10 +23,7 @@ _STRAY_DAYS = 240
 _LONGEST_BREAK_DAYS = 5 * 365
 _FEWEST_DATES_FOR_STRAYS = 6
 _ORDERS: dict[DateOrder, str] = {"dmy": "day/month/year", "mdy": "month/day/year", "ymd": "year/month/day"}
-_FORM_NOTES = {
-    "excel": "Dates are a spreadsheet's day numbers.",
-    "unix": "Dates are Unix times, read in UTC.",
-}
+_DAY, _HOUR = 86_400, 3600
 
 
 @dataclass(frozen=True)
@@ -60,7 +57,10 @@ def read_dates(
         order = _infer_order(bare, readings, dotted="numeric" not in forms)
         if forms & {"numeric", "dotted"} or order == "ymd":
             notes.append(f"Dates are read as {_ORDERS[order]} (--date-order).")
-    notes.extend(note for form, note in _FORM_NOTES.items() if form in forms)
+    if "excel" in forms:
+        notes.append("Dates are a spreadsheet's day numbers.")
+    if "unix" in forms:
+        readings[order] += _to_local_days(bare.texts.to_pylist(), spellings, notes)
     other_order = np.isnat(readings[order]) & ~(np.isnat(readings["dmy"]) & np.isnat(readings["mdy"]))
     if other_order.any():
         reason = f"is not a date in the order {_ORDERS[order]}. Correct it."
@@ -83,6 +83,23 @@ def read_dates(
         fault = cells.fault(lacking, f"is not a date: that year has no such {weeks.upper()} week.")
         raise Question(fault, [{"weeks": each} for each in SYSTEMS if all(last_day(week, each) for week in numbered)])
     return replace(dates, weeks=weeks, end_weeks=True)
+
+
+def _to_local_days(texts: list[str], spellings: list[Spelling], notes: list[str]) -> Mask:
+    """Which Unix times are a day early in UTC. ArcGIS writes a date as its local midnight."""
+    ahead = np.array(
+        [-int(text[:10]) % _DAY if each.form == "unix" else -1 for text, each in zip(texts, spellings, strict=True)]
+    )
+    zones = np.unique(ahead[ahead >= 0])
+    # Summer time moves midnight by an hour.
+    are_midnights = 0 < zones.max() <= 14 * _HOUR and np.ptp(zones) <= _HOUR and not (zones % 900).any()
+    # Noon in UTC is a common way to write a date too, and is then meant as that day.
+    if not are_midnights or zones.tolist() == [12 * _HOUR]:
+        doubt = " They are all at noon: if that is midnight at UTC+12, each is a day early." * bool(are_midnights)
+        notes.append(f"{'Warning: d' if doubt else 'D'}ates are Unix times, read in UTC.{doubt}")
+        return np.zeros(len(texts), dtype=bool)
+    notes.append(f"Dates are Unix times, read as local midnights {zones.max() / _HOUR:g} hours ahead of UTC.")
+    return np.asarray(ahead > 0)
 
 
 def every_date(cells: Cells, order: DateOrder | None = None) -> Days:

@@ -51,14 +51,12 @@ def _malformed(line: int, error: json.JSONDecodeError) -> InputError:
 def _columns(value: Any, notes: list[str]) -> dict[str, list[Any]]:
     if isinstance(value, list):
         return _from_list(value)
-    if isinstance(value.get("columns"), list) and isinstance(value.get("data"), list):
-        index = {"": value["index"]} if "index" in value else {}
-        return index | _from_list([value["columns"], *value["data"]])
-    if envelope := open_envelope(value):
-        if envelope.is_partial:
-            raise InputError("it is one page of a longer reply. Give the API's own address, and all pages are read.")
+    envelope = open_envelope(value)
+    if envelope and envelope.is_partial:
+        raise InputError("it is one page of a longer reply. Give the API's own address, and all pages are read.")
+    if envelope:
         notes.append(f"The records are under '{'.'.join(envelope.path)}'.")
-        return _from_list(envelope.records)
+        return ({"": value["index"]} if {"index", "columns"} <= set(value) else {}) | _from_list(envelope.records)
     if value and all(isinstance(each, list) for each in value.values()):
         return dict(value)
     if value and all(isinstance(each, dict) for each in value.values()):

@@ -45,8 +45,8 @@ class Column:
 
     @cached_property
     def has_fractions(self) -> bool:
-        """Whether many cells have decimals that could not be thousands."""
-        fractions = len(re.findall(r"[.,](?!\d{3}\b)\d*[1-9].*|%", "\n".join(self.sample)))
+        """Whether many cells have decimals that could not be thousands, nor those of 1.5e3."""
+        fractions = len(re.findall(r"[.,](?!\d{3}\b|\d+[eE]\+?\d)\d*[1-9].*|%", "\n".join(self.sample)))
         return fractions * 4 > len(self.sample)
 
     @property

@@ -23,6 +23,7 @@ from tests.support.source_files import cells, day, read, refusal, series
 ROWS = [{"date": str(day(n // 5)), "region": "ABCDE"[n % 5], "cases": 20 + n * 7 % 13} for n in range(2300)]
 WHOLE = {(row["region"], row["date"]): row["cases"] for row in ROWS}
 SOCRATA = "/resource/ab12-cd34"
+SODA_3 = "/api/v3/views/ab12-cd34/query"
 UKHSA = "/themes/a/sub_themes/b/topics/c/geography_types/d/geographies/e/metrics/casesByDay"
 
 
@@ -121,6 +122,33 @@ def ckan(request):
     return json_reply({"help": "", "success": True, "result": result})
 
 
+def dhis2(request):
+    """50 records a page unless pageSize says otherwise. The tracker counts them only if totalPages is true."""
+    number, size = int(request.query.get("page", 1)), int(request.query.get("pageSize", 50))
+    rows, pager = ROWS[(number - 1) * size : number * size], {"page": number, "pageSize": size}
+    if "tracker" not in request.path or request.query.get("totalPages") == "true":
+        pager |= {"total": len(ROWS), "pageCount": -(-len(ROWS) // size)}
+    if request.query.get("totalPages") == "false":
+        pager = {"page": number, "pageSize": size, "isLastPage": number * size >= len(ROWS)}
+    headers = [{"name": name, "column": name.title(), "hidden": False} for name in ROWS[0]]
+    grid = {"headers": headers, "rows": [list(map(str, row.values())) for row in rows], "height": len(rows)}
+    if "analytics" in request.path:
+        return json_reply(grid | {"metaData": {"pager": pager, "items": {}}})
+    return json_reply({"pager": pager, **({"listGrid": grid} if "sqlViews" in request.path else {"events": rows})})
+
+
+def soda_3(request):
+    """All rows, or page pageNumber of pageSize rows, with no word of any more."""
+    number, size = int(request.query.get("pageNumber", 1)), int(request.query.get("pageSize", len(ROWS)))
+    rows = ROWS[(number - 1) * size : number * size]
+    body = as_csv(rows) if request.path.endswith("csv") else json.dumps(rows).encode()
+    return Reply(body, headers={"X-SODA2-Fields": json.dumps(list(ROWS[0]))})
+
+
+def numbered(request):
+    return json_reply({"page": int(request.query.get("page", 1)), "total_pages": 3, "data": page_of(request)[0]})
+
+
 @pytest.mark.parametrize(
     ("address", "service"),
     [
@@ -137,6 +165,16 @@ def ckan(request):
         ("/api/3/action/datastore_search?resource_id=r&include_total=false", ckan),
         ("/api/3/action/datastore_search?resource_id=r&total_estimation_threshold=500", ckan),
         ("/api/3/action/datastore_search?resource_id=r&sort=region", ckan),
+        ("/api/tracker/events", dhis2),
+        ("/api/tracker/events?pageSize=1000", dhis2),
+        ("/api/tracker/events?pageSize=1150&totalPages=true", dhis2),
+        ("/api/analytics/events/query/p?pageSize=900", dhis2),
+        ("/api/analytics/events/query/p?pageSize=900&totalPages=false", dhis2),
+        ("/api/sqlViews/v/data?pageSize=900", dhis2),
+        (f"{SODA_3}.json", soda_3),
+        (f"{SODA_3}.json?pageNumber=1&pageSize=10", soda_3),
+        (f"{SODA_3}.csv?pageNumber=2&pageSize=1200", soda_3),
+        ("/api", numbered),
     ],
 )
 def test_every_page_is_read(server, address, service):
@@ -207,6 +245,86 @@ def test_where_the_rest_cannot_be_had_nothing_is_read(server, first, second, cau
     server.script("/api", *filter(None, [json_reply(first | {"results": ROWS[:50]}), second]))
     with pytest.raises(SourceError, match=cause):
         fetch(server.url("/api"))
+
+
+@pytest.mark.parametrize(
+    "said",
+    [
+        {"@odata.count": 90},
+        {"__count": "90"},
+        {"total": 90},
+        {"count": 90},
+        {"total_pages": 2},
+        {"totalElements": 90},
+        {"page": {"totalPages": 2, "number": 0}},
+        {"last": False},
+        {"meta": {"pagination": {"total_rows": 90}}},
+        {"pageInfo": {"hasNextPage": True}},
+        {"truncated": True},
+        {"per_page": 50},
+        {"page": 2, "pageCount": 2},
+    ],
+    ids=str,
+)
+def test_a_reply_that_says_it_is_a_part_is_refused_whether_fetched_or_saved(server, said):
+    reply = json_reply(said | {"content": ROWS[:50]})
+    server.script("/api", reply)
+    with pytest.raises(SourceError, match="cannot be read whole"):
+        fetch(server.url("/api"))
+    assert "one page of a longer reply" in refusal(reply.body)
+
+
+@pytest.mark.parametrize(
+    "said",
+    [{"total": 50}, {"total": sum(row["cases"] for row in ROWS[:50])}, {"page": 1, "pages": 1, "per_page": 50}],
+    ids=["of records", "of cases", "one full page"],
+)
+def test_a_total_that_the_reply_holds_is_no_sign_of_more(server, said):
+    server.script("/api", json_reply(said | {"data": ROWS[:50]}))
+    assert len(read(fetch(server.url("/api")).data).table) == 50
+
+
+@pytest.mark.parametrize("body", [json.dumps(ROWS[:50]).encode(), as_csv(ROWS[:50]), gzip.compress(as_csv(ROWS[:50]))])
+@pytest.mark.parametrize(
+    ("name", "part", "whole"),
+    [
+        ("X-Total-Count", "90", "50"),
+        ("x-wp-totalpages", "2", "1"),
+        ("X-Has-More", "true", "false"),
+        ("Content-Range", "items 0-49/90", "items 0-49/50"),
+        ("Content-Range", "50-99/*", "0-49/*"),
+        ("Content-Range", "bytes 0-99/900000", "bytes 0-99/100"),
+    ],
+)
+def test_a_header_that_says_it_is_a_part(server, body, name, part, whole):
+    server.script("/api", Reply(body, headers={name: part}), Reply(body, headers={name: whole}))
+    with pytest.raises(SourceError, match="cannot be read whole"):
+        fetch(server.url("/api"))
+    assert len(read(fetch(server.url("/api")).data).table) == 50
+
+
+def test_delphi_epidata_is_read_unless_it_was_cut_short(server):
+    def epidata(request):
+        """Result 2, with the rows that fit, for a query that passes its limit."""
+        first, last = map(int, request.query["time_values"].split("-"))
+        rows = [
+            {"geo_value": row["region"], "time_value": date, "value": float(row["cases"]), "stderr": None}
+            for row in ROWS
+            if first <= (date := int(row["date"].replace("-", ""))) <= last
+        ]
+        result, message = (2, "too many results, data truncated") if len(rows) > 1000 else (1, "success")
+        return json_reply({"epidata": rows[:1000], "result": result, "message": message})
+
+    server.script("/epidata/covidcast/", epidata)
+    assert "Ask for fewer dates" in refusal(fetch(server.url("/epidata/covidcast/?time_values=20210101-20230101")).data)
+    counts = read(fetch(server.url("/epidata/covidcast/?time_values=20210101-20210430")).data)
+    assert cells(counts) == {key: count for key, count in WHOLE.items() if key[1] <= "2021-04-30"}
+
+
+def test_a_soda_3_query_that_stops_at_its_limit_is_refused(server):
+    server.script(f"{SODA_3}.json", json_reply(ROWS[:200]))
+    with pytest.raises(SourceError, match="stops at 200 rows"):
+        fetch(server.url(f"{SODA_3}.json?query=SELECT%20*%20LIMIT%20200"))
 
 
 @pytest.mark.parametrize("by_redirect", [False, True])

@@ -65,6 +65,11 @@ def test_another_periods_cases_do_not_hide_the_counts(other):
     assert {"count_column": "Diese Woche"} in offered(table(**{"Diese Woche": COUNTS}, **other))
 
 
+def test_whole_numbers_with_exponents_are_no_measurements():
+    text = table(Ash=[f"{each * 101:.4e}" for each in COUNTS], Elm=SITES)
+    assert totals(read(text)) == {"Ash": 101 * COUNTS.sum(), "Elm": SITES.sum()}
+
+
 def test_columns_that_climb_are_offered_as_running_totals_of_regions():
     text = table(**{f"casos {name}": np.cumsum(counts) for name, counts in REGIONS.items()})
     assert {"shape": "wide-by-region", "counts": "cumulative"} in offered(text)

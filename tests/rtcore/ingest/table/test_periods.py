@@ -1,4 +1,4 @@
-"""Weeks that are written as ranges or with the calendar's year, and months."""
+"""Days that are written as local midnights, weeks as ranges or with the calendar's year, and months."""
 
 import datetime as dt
 
@@ -9,6 +9,24 @@ from tests.support.source_files import cells, day, expected, read, refusal
 
 COUNTS = [12, 9, 15, 7, 21, 3, 14, 8, 11, 6, 19, 4]
 MONTHS = pd.date_range("2021-07-01", periods=24, freq="MS")
+
+
+def unix_times(moments):
+    return "date,cases\n" + "".join(
+        f"{each.timestamp() * 1000:.0f},{COUNTS[n % 12]}\n" for n, each in enumerate(moments)
+    )
+
+
+@pytest.mark.parametrize(
+    "zone", ["UTC", "Europe/London", "Europe/Athens", "Asia/Kathmandu", "Pacific/Auckland", "America/Los_Angeles"]
+)
+def test_a_local_midnight_is_its_own_day(zone):
+    assert cells(read(unix_times(pd.date_range(day(0), periods=36, tz=zone)))) == expected(COUNTS * 3)
+
+
+def test_noon_in_utc_stays_in_its_day_with_a_warning():
+    counts = read(unix_times(pd.date_range(f"{day(0)} 12:00", periods=12, tz="UTC")))
+    assert cells(counts) == expected(COUNTS) and "UTC+12" in counts.warnings[0]
 
 
 def ranges(spell, days=6):
