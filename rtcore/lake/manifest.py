@@ -45,6 +45,8 @@ class Manifest(BaseModel):
     settings: dict[str, Any]
     source: Provenance
     coverage: Coverage | None = None
+    reading: dict[str, str | list[str]] | None = None
+    """How the table reader read the source, as values for the dataset's `read` settings."""
     fingerprint: str = ""
     """Equal for two runs that had the same input, settings and code."""
     assumptions: dict[str, str] = Field(default_factory=dict)

@@ -15,13 +15,14 @@ from rtcore.lake.storage import StorageError
 from rtcore.lake.writer import Draft, Writer
 from rtcore.publish.index import refresh_index
 from rtcore.publish.predictions import keep_real_time_predictions
+from rtcore.publish.reading import check_reading, reading_of
 
 _SMALLEST_SHARE_OF_HISTORY = 0.8
 _MOST_DAYS_LOST = 7
 
 
 def previous_run(layout: Layout, inputs: Inputs, product: Product = RT) -> Run | None:
-    """The newest sound result as of that date or before, once sure that the source has not shrunk since.
+    """The newest sound result as of that date or before, once sure that the source is still whole and read alike.
 
     A damaged one is for a new run to replace.
     """
@@ -33,6 +34,7 @@ def previous_run(layout: Layout, inputs: Inputs, product: Product = RT) -> Run |
         raise
     except LakeError:
         return None
+    check_reading(layout, run.manifest, inputs)
     _check_history(run, inputs)
     return run
 
@@ -77,6 +79,7 @@ def manifest_of(inputs: Inputs, product: Product, **particulars: Any) -> Manifes
         settings=recorded_settings(dataset),
         source=inputs.source,
         coverage=inputs.coverage,
+        reading=reading_of(inputs.known, dataset),
         fingerprint=inputs.fingerprint,
         **particulars,
     )

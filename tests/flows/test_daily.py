@@ -79,10 +79,11 @@ def test_a_trial_leaves_the_published_result_alone(project):
         (Reply(b""), "empty"),
         (Reply(WHOLE, cut_after=900), "cut short"),
         (Reply(csv_bytes(three_regions(30))), "much less history"),
+        (Reply(csv_bytes(three_regions().rename(columns={"cases": "deaths"}))), "reading has changed"),
         (Reply(b"<!DOCTYPE html><html><body><h1>Oops</h1></body></html>"), "page"),
         (Reply(b"colour,size\nred,large\nblue,small\n"), "date"),
     ],
-    ids=["down", "empty", "cut short", "shrunk", "error page", "new layout"],
+    ids=["down", "empty", "cut short", "shrunk", "another column", "error page", "new layout"],
 )
 def test_a_failing_source_keeps_its_result_and_spares_the_others(project, reply, cause):
     with serve() as server:
