@@ -14,7 +14,7 @@ from typing import Literal
 from pydantic import BaseModel, Field, ValidationError
 
 from rtcore.dates import now
-from rtcore.lake.bucket.client import Entry
+from rtcore.lake.bucket.client import Entry, pause
 from rtcore.lake.bucket.paths import BucketPath
 from rtcore.lake.storage import ChangedError, StorageError, until_unchanged
 
@@ -127,6 +127,9 @@ class Lease:
         except ChangedError:
             # Either it is revoked, or a renewal of ours arrived and its answer did not.
             found, version = self._read(self._key)
+            if found is None and self._version is None:
+                pause()  # a 409: the server was busy with the key, and there is no lease yet to lose
+                raise
             if found is None or found.revoked:
                 raise self._lost() from None
             self._version = version

@@ -35,8 +35,10 @@ class Bucket(Storage[BucketPath]):
                 self._client.put_over(path.key, data, version)
             except ChangedError:
                 # A new version is ours, whose answer was lost, or that of a writer in the very same moment.
-                if self._client.version(path.key) == version:
+                if (found := self._client.version(path.key)) == version:
                     raise
+                if found is None:
+                    raise StorageError(f"{path} was deleted while it was being written. Run again.") from None
 
         with self._lease.announcing(path.key, version) if self._lease else nullcontext():
             until_unchanged(attempt)
