@@ -38,3 +38,7 @@ def test_a_past_holidays_dip_is_learned_from_the_other_regions_alone():
     assert prepare(counts_of(regions), settings)[0].shares.holiday[30] == pytest.approx(0.4, rel=0.1)
     own_is_deeper = regions | {"A": with_dips(70, [30], 0.2, 0)}
     assert prepare(counts_of(own_is_deeper), settings)[0].shares.holiday[30] == pytest.approx(0.4, rel=0.1)
+
+
+def test_a_swedish_sunday_is_no_holiday():
+    assert not holidays_between("SE", dt.date(2025, 9, 1), dt.date(2025, 9, 30))
