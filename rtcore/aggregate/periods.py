@@ -10,6 +10,8 @@ from rtcore.aggregate.daily import DailyEstimates
 from rtcore.aggregate.frames import from_rows
 from rtcore.settings.dataset import Period
 
+_DAY = dt.timedelta(days=1)
+
 
 def periods_table(daily: Sequence[DailyEstimates], periods: Sequence[Period]) -> pd.DataFrame:
     return from_rows("periods", [row for one in daily for row in _period_rows(one, periods)])
@@ -19,7 +21,7 @@ def _period_rows(one: DailyEstimates, periods: Sequence[Period]) -> list[dict[st
     series, rows = one.series, []
     follows = series.start
     for period in periods:
-        start, follows = period.start or follows, period.end + dt.timedelta(days=1)
+        start, follows = period.start or follows, min(period.end, dt.date.max - _DAY) + _DAY
         first, last = (max((start - series.start).days, 0), min((period.end - series.start).days, series.days - 1))
         if first > last:
             continue

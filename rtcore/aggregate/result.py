@@ -9,7 +9,7 @@ from rtcore.aggregate import tables
 from rtcore.aggregate.daily import by_day
 from rtcore.aggregate.periods import periods_table
 from rtcore.aggregate.standings import standings_table
-from rtcore.aggregate.warnings import staleness, warnings_of
+from rtcore.aggregate.warnings import holiday_warnings, staleness, warnings_of
 from rtcore.data.result import Posteriors, Result
 from rtcore.data.series import Finding, Kind
 from rtcore.ingest.inputs import Inputs
@@ -60,6 +60,7 @@ def aggregate(inputs: Inputs, snapshot: Snapshot, found: Estimated, run_id: str,
         warnings=(
             *inputs.known.warnings,
             *staleness(dataset, day, snapshot.last_report, source),
+            *holiday_warnings(dataset, snapshot.last_report),
             *warnings_of(snapshot, daily),
             *sigma_warnings,
         ),

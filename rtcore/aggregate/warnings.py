@@ -8,6 +8,7 @@ from rtcore.data.result import Basis, Provenance
 from rtcore.data.series import Finding, Kind, RegionSeries
 from rtcore.lists import listed
 from rtcore.prepare.breaks import ADVICE
+from rtcore.prepare.holiday_parts import missed_holidays
 from rtcore.prepare.snapshot import Snapshot
 from rtcore.settings.dataset import Dataset
 
@@ -27,6 +28,11 @@ def staleness(dataset: Dataset, as_of: dt.date, last_report: dt.date, source: Pr
         f"The newest copy kept from before this date is of {source.vintage}" if old_copy else "The source has stopped"
     )
     return [f"{cause}: its last report is of {last_report}, {age:,} days before {as_of}. The estimates end there."]
+
+
+def holiday_warnings(dataset: Dataset, last_report: dt.date) -> tuple[str, ...]:
+    is_used = isinstance(dataset.holidays, str) and dataset.clean
+    return missed_holidays(dataset.holidays, last_report.year) if is_used else ()
 
 
 def warnings_of(snapshot: Snapshot, daily: Sequence[DailyEstimates]) -> Iterator[str]:

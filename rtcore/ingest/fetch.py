@@ -4,16 +4,17 @@ import datetime as dt
 import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
 from rtcore.errors import SourceError
 from rtcore.ingest import limits, paging, web
 from rtcore.ingest.addresses import public_address
+from rtcore.settings.config import expanded
 
 # A reply's validator, and the request header that sends it back.
 _CONDITIONS = {"ETag": "If-None-Match", "Last-Modified": "If-Modified-Since"}
+_LARGEST_LOCK_FILE = 512
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,9 @@ def _read(address: str) -> Fetched:
 
 
 def _read_file(address: str) -> bytes:
-    path = Path(address).expanduser()
+    path = expanded(address)
+    if path.name.startswith("~$") and path.stat().st_size < _LARGEST_LOCK_FILE:
+        raise SourceError(f"{address}: it is the lock file of an open workbook. Give the workbook, {path.name[2:]}.")
     if path.stat().st_size > limits.MOST_BYTES:
         raise SourceError(f"{address}: {limits.too_large(limits.MOST_BYTES)}")
     with path.open("rb") as file:

@@ -8,7 +8,7 @@ from typing import Any
 from rtcore.errors import InputError
 from rtcore.lake.disk import Disk
 from rtcore.lake.storage import Location, Storage
-from rtcore.settings.config import LAKE_URL
+from rtcore.settings.config import LAKE_URL, expanded
 
 
 def locate(address: Location | str) -> Location:
@@ -16,7 +16,7 @@ def locate(address: Location | str) -> Location:
         return address
     url = LAKE_URL.match(os.fspath(address))
     if url is None:
-        return Path(address).expanduser()
+        return expanded(address)
     if url[1].lower() != "s3":
         raise InputError(f"A lake cannot be kept in {url[1]}://. Give a folder, or s3://BUCKET/PREFIX.")
     if url[2] != "//":

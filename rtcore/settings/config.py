@@ -47,7 +47,7 @@ class Config(Settings):
     def lake_path(self, option: str | Path | None = None) -> Path | str:
         """A folder, or a bucket's URL."""
         address = str(option or os.environ.get("RTFLOW_LAKE") or self.lake or DEFAULT_LAKE)
-        return address if LAKE_URL.match(address) else Path(address).expanduser().absolute()
+        return address if LAKE_URL.match(address) else expanded(address).absolute()
 
     def news_addresses(self, dataset: Dataset) -> tuple[SecretStr, ...]:
         """The dataset's own; else those in $RTFLOW_NOTIFY; else those for all datasets."""
@@ -64,16 +64,24 @@ def is_url(address: str) -> bool:
     return "://" in address
 
 
+def expanded(path: str | os.PathLike[str]) -> Path:
+    """With ~ as the home folder. A name such as ~$cases.xlsx is no user's, and stays as it is."""
+    try:
+        return Path(path).expanduser()
+    except RuntimeError:
+        return Path(path)
+
+
 def located(address: str, folder: Path) -> str:
     """A URL as it is; a path made absolute, from `folder`."""
-    return address if is_url(address) else os.path.normpath(folder / Path(address).expanduser())
+    return address if is_url(address) else os.path.normpath(folder / expanded(address))
 
 
 def config_path(option: str | Path | None = None) -> Path | None:
     """The settings file in force: the one given, else $RTFLOW_CONFIG, else `./rtflow.toml` if it exists."""
     given = option or os.environ.get("RTFLOW_CONFIG")
     if given:
-        return Path(given).expanduser().absolute()
+        return expanded(given).absolute()
     return DEFAULT_FILE.absolute() if DEFAULT_FILE.exists() else None
 
 
@@ -115,7 +123,7 @@ def _read(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: declare each dataset as a table, [datasets.NAME].")
 
     for key in ("lake", "mirror"):
-        if isinstance(own.get(key), str):
+        if isinstance(own.get(key), str) and not (key == "lake" and LAKE_URL.match(own[key])):
             own[key] = located(own[key], path.parent)
     for name, values in datasets.items():
         if "name" in values:

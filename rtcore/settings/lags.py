@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 from rtcore.settings.base import Settings
 
 LONGEST_LAG_DAYS = 120
+_LARGEST_SCALE_DAYS = 365
 _PMF_TOLERANCE = 0.02
 
 
@@ -40,7 +41,16 @@ class Lags(Settings):
             raise ValueError(f"probabilities must be non-negative and sum to 1; these sum to {sum(self.pmf):g}")
         if self.mean_sd > self.moments()[0] / 2:
             raise ValueError(f"mean_sd, {self.mean_sd:g}, may be at most half of the mean")
+        self.check_tail()
         return self
+
+    def check_tail(self, shift_days: int = 0) -> None:
+        """A gamma distribution whose sd dwarfs its mean, after any shift, has a tail of millions of days."""
+        if self.mean and self.sd and self.sd**2 > _LARGEST_SCALE_DAYS * (self.mean - shift_days):
+            raise ValueError(
+                f"an sd of {self.sd:g} is too large for a mean of {self.mean:g}: it implies lags of many years. "
+                "Are the two the wrong way round?"
+            )
 
     def moments(self) -> tuple[float, float]:
         """The mean and sd in days."""

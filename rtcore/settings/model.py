@@ -92,4 +92,5 @@ class ModelSettings(Settings):
             raise ValueError("a generation interval must have probability 0 at lag 0")
         if generation.pmf is None and generation.moments()[0] <= 1:
             raise ValueError("a generation interval's mean must be above 1 day")
+        generation.check_tail(shift_days=1)
         return generation

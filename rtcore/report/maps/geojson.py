@@ -12,6 +12,9 @@ from rtcore.errors import InputError, SourceError
 from rtcore.ingest.fetch import fetch
 from rtcore.settings.config import is_url
 
+# Parsed, it takes about ten times as much memory.
+MOST_BYTES = 128 * 2**20
+
 Polygon = list[Floats]
 """Its outer ring, then any holes."""
 
@@ -29,6 +32,11 @@ def read_features(address: str) -> list[Feature]:
         data, shown = _downloaded(address) if is_url(address) else _fetched(address)
     except SourceError as error:
         raise InputError(f"boundaries: {error}") from None
+    if len(data) > MOST_BYTES:
+        raise InputError(
+            f"boundaries: {shown} is larger than the limit of {MOST_BYTES // 2**20} MiB. Simplify its shapes: the map "
+            "is only 2,000 points wide."
+        )
     try:
         document = json.loads(data)
         if document["type"] == "Topology":
