@@ -59,12 +59,15 @@ def test_serve_ends_a_killed_run_and_one_that_died_with_it(tmp_path, outside):
     outside.script("/cases.csv", hanging, hanging, csv_bytes(three_regions()))
     project = make_project(tmp_path, outside.url("/cases.csv"), "cori")
 
+    def create_run(api, **details):
+        deployment = ask(api, "/deployments/name/daily/daily")["id"]
+        return ask(api, f"/deployments/{deployment}/create_flow_run", details)["id"]
+
     def start_run(api, name):
         fetches = len(outside.requests)
-        deployment = ask(api, "/deployments/name/daily/daily")["id"]
-        run = ask(api, f"/deployments/{deployment}/create_flow_run", {"name": name, "parameters": {"figures": False}})
+        run = create_run(api, name=name, parameters={"figures": False})
         wait_for(lambda: len(outside.requests) > fetches)
-        return run["id"]
+        return run
 
     def is_fetching(process):
         return any(link.raddr and link.raddr.port == outside.server_port for link in process.net_connections())
@@ -74,16 +77,18 @@ def test_serve_ends_a_killed_run_and_one_that_died_with_it(tmp_path, outside):
         next(filter(is_fetching, psutil.Process(process.pid).children(recursive=True))).kill()
         assert finished(f"{address}/api", first)["type"] == "CRASHED"
         wait_for(lambda: outside.posted(HOOK))
+        never_begun = create_run(f"{address}/api", state={"type": "PENDING"})
         second = start_run(f"{address}/api", 'the "second"')
         kill(process)
 
     with serving(project, "--cron", "0 0 29 2 *", "--mirror", "") as (_, address):
-        assert finished(f"{address}/api", second)["type"] == "CRASHED"
-        wait_for(lambda: len(outside.posted(HOOK)) > 1)
+        assert [finished(f"{address}/api", run)["type"] for run in (never_begun, second)] == ["CRASHED"] * 2
+        wait_for(lambda: len(outside.posted(HOOK)) > 2)
         third = start_run(f"{address}/api", "third")
         assert finished(f"{address}/api", third)["type"] == "COMPLETED"
     notices = outside.posted(HOOK)
-    assert [(one["flow_run_id"], one["state"]) for one in notices] == [(first, "Crashed"), (second, "Crashed")]
-    assert """run 'the "second"' ended Crashed""" in notices[1]["text"]
-    assert notices[1]["url"] == f"{address}/runs/flow-run/{second}"
+    assert sorted(one["flow_run_id"] for one in notices) == sorted([first, never_begun, second])
+    (notice,) = [one for one in notices if one["flow_run_id"] == second]
+    assert """run 'the "second"' ended Crashed""" in notice["text"]
+    assert notice["url"] == f"{address}/runs/flow-run/{second}"
     assert result_of(project).manifest.flow_run["id"] == third
