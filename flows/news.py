@@ -1,6 +1,7 @@
 """Tell people, and Prefect's automations, what a routine run found changed."""
 
 import datetime as dt
+from dataclasses import replace
 from pathlib import Path
 from urllib.parse import quote
 
@@ -28,12 +29,14 @@ def send_news(writer: Writer, config: Config, dataset: Dataset, run: Run, before
         if writer.layout.published_dates(RT, dataset.name)[-1] <= today:
             outbox = Outbox(writer, dataset)
             outbox.add_news_of(run, before, today)
-            _send(outbox, config, dataset, today, _link(writer.layout, run, config.lake_url))
+            link = _link(writer.layout, run, config.lake_url)
+            _send(outbox, config, Message(dataset, today, [], link, run.manifest.warnings))
     except (RtflowError, OSError) as error:
         warn(f"{dataset.name}: its news could not be sent: {error}")
 
 
-def _send(outbox: Outbox, config: Config, dataset: Dataset, today: dt.date, link: str) -> None:
+def _send(outbox: Outbox, config: Config, blank: Message) -> None:
+    dataset = blank.dataset
     addresses = [address.get_secret_value() for address in config.news_addresses(dataset)]
     failures: dict[str, delivery.DeliveryError] = {}
     # Even with no news: a mistyped address should be known before the day that it is needed.
@@ -44,7 +47,7 @@ def _send(outbox: Outbox, config: Config, dataset: Dataset, today: dt.date, link
             failures[address] = error
 
     def deliver(recipient: str, changes: list[Change]) -> bool:
-        message = Message(dataset, today, changes, link)
+        message = replace(blank, changes=changes)
         if recipient == EVENT:
             resource = {"prefect.resource.id": f"rtflow.dataset.{dataset.name}", "prefect.resource.name": dataset.name}
             emit_event(EVENT, resource, payload=message.as_json())

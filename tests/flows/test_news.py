@@ -92,6 +92,7 @@ def test_a_stale_source_is_news_once_at_a_datasets_own_address(project, hook, ca
     assert (run(), run()) == (Ending.PUBLISHED, Ending.UP_TO_DATE)
     (news,) = hook.posted(HOOK)
     assert [change["kind"] for change in news["changes"]] == ["stale"] and "29 Feb 2024" in news["text"]
+    assert news["warnings"] == result_of(project).manifest.warnings and "report's 1 warning" in news["text"]
     assert hook.posted("/other") == [] and "address 1: Apprise cannot read it" in caplog.text
     assert TOKEN not in caplog.text + result_of(project).manifest.model_dump_json()
     assert "notify" not in result_of(project).manifest.settings

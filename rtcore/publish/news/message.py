@@ -26,6 +26,8 @@ class Message:
     as_of: dt.date
     changes: Sequence[Change]
     link: str
+    warnings: Sequence[str] = ()
+    """The report's, which may put the news in doubt."""
 
     @property
     def title(self) -> str:
@@ -38,6 +40,8 @@ class Message:
             if day != self.as_of:
                 lines.append(f"Not delivered earlier, as of {words.day(day)}:")
             lines += _sentences([change for change in self.changes if change.as_of == day])
+        if self.warnings:
+            lines.append(f"Read the report's {words.counted(len(self.warnings), 'warning')} before you act on this.")
         return "\n".join([*lines, f"Report: {self.link}"])
 
     def as_json(self) -> dict[str, Any]:
@@ -48,6 +52,7 @@ class Message:
             "simulated": self.dataset.simulated,
             "as_of": self.as_of.isoformat(),
             "url": self.link,
+            "warnings": list(self.warnings),
             "changes": [change.model_dump(mode="json", exclude_none=True) for change in self.changes],
         }
 
