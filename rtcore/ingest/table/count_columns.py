@@ -36,7 +36,8 @@ def count_columns(sheet: Sheet, free: list[Column], key: Key, read: ReadSettings
     faulty = [each for each in free if fold(each.name) in ("cases", "new cases", "count") and each not in numeric]
     if named := cases or faulty or local:
         chosen = _one_quantity(named, read)
-        if chosen and not (plain + unknown and _is_doubtful(sheet, chosen, series)):
+        of_samples = chosen and len(numeric) > 1 and chosen.says(word_set("site sites sample samples plants labs"))
+        if chosen and not of_samples and not (plain + unknown and _is_doubtful(sheet, chosen, series)):
             return [chosen]
         raise _which_counts(sheet, numeric, key, read)
     regions = [each for each in free if could_be_a_region(each)]
@@ -91,7 +92,10 @@ def _outweighs(sheet: Sheet, counts: Column, measurements: list[Column], series:
     compared = (counts, *measurements[:_MOST_COLUMNS_COMPARED])
     values = pd.DataFrame({each.index: sheet.cells(each.index).numbers() for each in compared})
     relative = values / values.groupby(series).transform("mean")
-    return bool((relative.corr().iloc[0, 1:] > 0.98).any())
+    # And their moving average has their mean.
+    averages = values[[each.index for each in compared[1:] if each.says(vocabulary.AVERAGE)]].mean()
+    is_averaged = np.isclose(averages, values[counts.index].mean(), rtol=0.1).any()
+    return bool(is_averaged or (relative.corr().iloc[0, 1:] > 0.98).any())
 
 
 def _which_counts(sheet: Sheet, numeric: list[Column], key: Key, read: ReadSettings) -> Question:

@@ -36,7 +36,7 @@ def without_totals(reports: pd.DataFrame, places: Places, wide: bool, notes: lis
         with_cases = set(newest["region"][newest["count"] != 0].unique().tolist())
         outside = with_cases.difference(found, named, *found.values())
         if outside and len(outside) < len(ids) / 2 and not marked:
-            unwanted, unmarked = unwanted | outside | unmarked, set()
+            unwanted, unmarked = unwanted | outside | {whole}, unmarked - {whole}
             notes.append(
                 f"Warning: '{ids[whole]}' is the sum of {_listed(ids, found[whole])}. It is left out, and so is what "
                 f"lies outside that sum: {_listed(ids, outside)}. For the sum alone, give "

@@ -99,7 +99,7 @@ _OUTCOME_STEMS = re.compile(
 )
 _CONDITION_STEMS = re.compile(
     r"activ[eo]|alive|\bvivo|\bcur[ae]d|releas|mild|moder|sever|\bleve\b|grave\b|stable|critic|sympt|sintom|"
-    r"\b(home|casa|alta|open|closed)\b|confirm|probab|suspe|sospech|internad|quarant|treat|trata"
+    r"\b(well|ill|sick|home|casa|alta|open|closed)\b|confirm|probab|suspe|sospech|internad|quarant|treat|trata"
 )
 AVERAGE = word_set("average avg mean smoothed rolling moving ma7 7day 14day")
 

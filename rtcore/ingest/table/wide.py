@@ -1,5 +1,6 @@
 """Tables with a column for each region."""
 
+import re
 from collections import Counter, defaultdict
 
 from rtcore.ingest.table import vocabulary
@@ -20,8 +21,13 @@ def looks_wide(free: list[Column], regions: list[Column], quantities: list[Colum
     labelled = any(each.hint is Hint.PLACE and each not in regions for each in free)
     counted = any(not is_total(each.name) for each in quantities)
     # Regions hold like things: not sites or samples beside a concentration.
-    kinds = {(each.has_fractions, each.says(word_set("n num nb number count"))) for each in regions if each.sample}
+    kinds = {(each.has_fractions, _counts_things(each)) for each in regions if each.sample}
     return sum(not is_total(each.name) for each in regions) > 1 and len(kinds) == 1 and not labelled and not counted
+
+
+def _counts_things(column: Column) -> bool:
+    """As 'n_sites' does, and 'N Ireland' does not."""
+    return column.says(word_set("n num nb number count")) and not re.match(r"N\.? [A-Z][a-z]", column.name)
 
 
 def regions_among(columns: list[Column], notes: list[str]) -> list[Column]:

@@ -25,7 +25,7 @@ def totals(counts):
     return counts.table.groupby("region", observed=True)["count"].sum().to_dict()
 
 
-@pytest.mark.parametrize("whole", ["n", "n_sites", "Anzahl", "antal_verk", "tests"])
+@pytest.mark.parametrize("whole", ["n", "n_sites", "Anzahl", "antal_verk", "tests", "positive_sites"])
 @pytest.mark.parametrize("measured", ["Viruslast", "copies_per_l", "value"])
 def test_whole_numbers_beside_a_measurement_are_not_taken_for_cases(whole, measured):
     text = table(**{measured: LEVELS, whole: SITES})
@@ -52,6 +52,7 @@ def test_a_number_that_never_changes_is_no_candidate(name):
         {"count": COUNTS, "percent_positive": LEVELS / 100},
         {"admissions": COUNTS, "temperature": LEVELS / 100},
         {"covid_cases": COUNTS, "n": SITES, "Viruslast": LEVELS},
+        {"kasus": COUNTS, "7 day average": pd.Series(COUNTS).rolling(7).mean().round(1)},
         {"count": COUNTS, "deaths": SITES},
     ],
     ids=lambda columns: " ".join(columns),

@@ -100,7 +100,9 @@ def test_ids_stay_as_typed(ids):
     assert cells(read(text)) == expected(region=ids[0]) | expected(OTHER, ids[1])
 
 
-@pytest.mark.parametrize("names", [["ID", "IN", "NO"], ["Region 1", "Mexico City", "New York"]])
+@pytest.mark.parametrize(
+    "names", [["ID", "IN", "NO"], ["Region 1", "Mexico City", "New York"], ["N Ireland", "Wales", "Man"]]
+)
 def test_regions_in_the_header_are_not_taken_for_other_things(names):
     text = series(header=f"date,{','.join(names)}", row="{date},{count},{count},{count}")
     assert set(read(text).regions) == set(names)
