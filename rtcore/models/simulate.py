@@ -21,6 +21,8 @@ class Transmission:
     """Expected infections a day from elsewhere."""
     from_index_cases: bool = False
     """Whether `first_infections` are the first of all. Otherwise it is under way, at its first day's Rt."""
+    people: float = np.inf
+    """Rt falls in proportion as they are infected."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,7 @@ class Outbreak:
 
 def simulate(rt: Floats, transmission: Transmission, reporting: Reporting, rng: np.random.Generator) -> Outbreak:
     lead = len(transmission.generation) + len(reporting.delay)
-    infections = _infections(rt, transmission, lead, rng)
+    rt, infections = _infections(rt, transmission, lead, rng)
     due = np.convolve(infections, reporting.delay)[lead : lead + len(rt)]
     weekdays = np.resize(reporting.weekdays, len(rt)) / np.mean(reporting.weekdays)
     expected = due * weekdays * reporting.ascertained
@@ -54,17 +56,19 @@ def simulate(rt: Floats, transmission: Transmission, reporting: Reporting, rng: 
     return Outbreak(rt, infections[lead:], rng.poisson(expected).astype(float))
 
 
-def _infections(rt: Floats, transmission: Transmission, lead: int, rng: np.random.Generator) -> Floats:
-    """Daily infections, after `lead` days of steady growth."""
+def _infections(rt: Floats, transmission: Transmission, lead: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    """Rt as the susceptible are used up; and daily infections, after `lead` days of steady growth."""
+    rt = np.array(rt, float)
     weights = transmission.generation[:0:-1]
     growth = growth_rate(rt[:1], transmission.generation)
     infections = np.zeros(lead + len(rt))
     infections[:lead] = transmission.first_infections * np.exp(growth * np.arange(-lead, 0))
     if transmission.from_index_cases:
         infections[:lead], infections[lead] = 0, transmission.first_infections
-    for day, reproduction in list(enumerate(rt, lead))[transmission.from_index_cases :]:
+    for day in range(lead + transmission.from_index_cases, len(infections)):
+        rt[day - lead] *= max(1 - infections[:day].sum() / transmission.people, 0)
         infectious = float(infections[day - len(weights) : day] @ weights)
         if np.isfinite(transmission.offspring_size):
             infectious = rng.gamma(infectious * transmission.offspring_size, 1 / transmission.offspring_size)
-        infections[day] = rng.poisson(reproduction * infectious + transmission.imports)
-    return infections
+        infections[day] = rng.poisson(rt[day - lead] * infectious + transmission.imports)
+    return rt, infections

@@ -1,0 +1,1 @@
+"""Observation models: how a report scatters around what is expected of it. One small class for each kind."""
