@@ -22,9 +22,10 @@ from rtcore.models.renewal.fit import fit_alone, posterior
 from rtcore.models.renewal.kernels import Kernels
 from rtcore.models.renewal.mode import Mode
 from rtcore.models.renewal.noise import averaging
-from rtcore.models.renewal.outbreak import Disease, Outbreak
+from rtcore.models.renewal.outbreak import Disease, Outbreak, Signal
 from rtcore.models.renewal.priors import REPORTING, START
-from rtcore.models.renewal.reports import Reports
+from rtcore.models.renewal.system import INFECTIONS
+from rtcore.models.reports import Reports
 from rtcore.models.simulate import Reporting, Transmission, simulate
 
 LEVELS = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
@@ -53,50 +54,50 @@ class DenseModel:
         kernels = mode.system.kernels
         self.days = days = mode.system.days
         generation, delay = (
-            _lower(np.append(pmf, np.zeros(days))[:days]) for pmf in (kernels.generation, kernels.delay)
+            _lower(np.append(pmf, np.zeros(days))[:days]) for pmf in (kernels.generation, kernels.delays[0])
         )
         self.infects = generation[1:] / generation[1:].sum(axis=1, keepdims=True)
-        self.arrives = delay[mode.reports.day]
-        self.size = 1 / (mode.noise.dispersion * averaging(mode.reports))
+        self.arrives = delay[mode.main.reports.day]
+        self.size = 1 / (mode.main.dispersion * averaging(mode.main.reports))
         values, vectors = np.linalg.eigh(
             _rt_covariance(prior, days, np.log(mode.outbreak.disease.highest_rt) / 2)[1:, 1:]
         )
         self.to_log_rt = vectors * np.sqrt(values.clip(0))
         persistence = REPORTING.ascertainment_persistence
         steps = np.eye(days) - persistence * np.eye(days, k=-1)
-        self.precision = steps.T @ steps / (mode.ascertainment_sd**2 * (1 - persistence**2))
+        self.precision = steps.T @ steps / (mode.main.ascertainment_sd**2 * (1 - persistence**2))
 
     def log_density(self, point: Floats) -> tuple[float, Floats]:
         """With its gradient. A day's infections are gamma, with a variance equal to their mean."""
-        mode, count = self.mode, self.mode.reports.count
+        mode, count = self.mode, self.mode.main.reports.value
         logs, ascertainment, normals = np.split(point, [self.days, 2 * self.days])
         infections = np.exp(logs)
         infectiousness, arriving = self.infects @ infections + START.unseen_imports, self.arrives @ infections
         shape = np.exp(self.to_log_rt @ normals) * infectiousness
-        mean = arriving * np.exp(ascertainment[mode.reports.day]) * mode.effects
-        first, pull = (logs[0] - mode.path.log_infections[0]) / START.log_infections_sd, self.precision @ ascertainment
-        value = mode.noise.weight @ (count * np.log(mean) - (count + self.size) * np.log1p(mean / self.size))
+        mean = arriving * np.exp(ascertainment[mode.main.reports.day]) * mode.main.effects
+        first, pull = (logs[0] - mode.path[INFECTIONS][0]) / START.log_infections_sd, self.precision @ ascertainment
+        value = mode.main.weight @ (count * np.log(mean) - (count + self.size) * np.log1p(mean / self.size))
         value += np.sum(shape * logs[1:] - infections[1:] - gammaln(shape))
-        slope = mode.noise.weight * (count - mean) / (1 + mean / self.size)
+        slope = mode.main.weight * (count - mean) / (1 + mean / self.size)
         by_log_shape = shape * (logs[1:] - digamma(shape))
         through = (slope / arriving) @ self.arrives + (by_log_shape / infectiousness) @ self.infects
         own = np.append(-first / START.log_infections_sd, shape - infections[1:])
         gradient = np.concatenate([infections * through + own, -pull, by_log_shape @ self.to_log_rt - normals])
-        gradient[self.days + mode.reports.day] += slope
+        gradient[self.days + mode.main.reports.day] += slope
         return float(value - (ascertainment @ pull + normals @ normals + first**2) / 2), gradient
 
     def start(self) -> tuple[Floats, Floats]:
         """A point near the mode, and the curvature there, only to shape the chain's moves."""
-        mode, days, infections = self.mode, self.days, np.exp(self.mode.path.log_infections)
+        mode, days, infections = self.mode, self.days, np.exp(self.mode.path[INFECTIONS])
         renewal = np.eye(days)[1:] - self.infects * infections / (self.infects @ infections)[:, None]
         renewal = np.hstack([renewal, np.zeros((days - 1, days)), -self.to_log_rt])
         report = self.arrives * infections / (self.arrives @ infections)[:, None]
-        report = np.hstack([report, np.eye(days)[mode.reports.day], np.zeros((len(report), days - 1))])
+        report = np.hstack([report, np.eye(days)[mode.main.reports.day], np.zeros((len(report), days - 1))])
         curvature = (
             block_diag(np.eye(days) / 16, self.precision, np.eye(days - 1)) + renewal.T * infections[1:] @ renewal
         )
-        curvature += report.T / mode.noise.variance(mode.reports, mode.expected) @ report
-        point = np.concatenate([mode.path.log_infections, mode.path.log_ascertainment, np.zeros(days - 1)])
+        curvature += report.T / mode.main.working().variance @ report
+        point = np.concatenate([mode.path[INFECTIONS], mode.path[mode.series[0].ascertainment], np.zeros(days - 1)])
         implied = np.log(infections[1:] / (self.infects @ infections))
         weighted = self.to_log_rt.T * infections[1:]
         point[2 * days :] = np.linalg.solve(weighted @ self.to_log_rt + np.eye(days - 1), weighted @ implied)
@@ -130,18 +131,20 @@ def compare(first_cases: float, draws: int = 10_000) -> Agreement:
     reports = Reports.from_daily(counts, np.ones(_DAYS, dtype=np.int64))
     for _after_compiling in range(2):
         began = time.process_time()
-        alone = fit_alone(Outbreak(reports, reports[:0], Disease(Kernels.of(generation, delay))))
+        alone = fit_alone(Outbreak((Signal(reports, reports[:0]),), Disease(Kernels.of(generation, delay))))
         fitted = np.exp(posterior(alone).log_rt.quantiles(LEVELS))
     ended = time.process_time()
 
-    mode, weighed = alone.mode, alone.weighed
-    lengths = np.round(weighed.weights * draws).astype(int)
+    mode, weighted = alone.mode, alone.weighted
+    lengths = np.round(weighted.weights * draws).astype(int)
     chains = [
         sample_log_rt(DenseModel(mode, prior), n, rng)
-        for prior, n in zip(weighed.priors, lengths, strict=True)
+        for prior, n in zip(weighted.priors, lengths, strict=True)
         if n >= draws / 400
     ]
-    sampled = np.exp(np.quantile(np.vstack([chain for chain, _ in chains]), LEVELS, axis=0))[:, mode.reports.day - 1]
+    sampled = np.exp(np.quantile(np.vstack([chain for chain, _ in chains]), LEVELS, axis=0))[
+        :, mode.main.reports.day - 1
+    ]
     width = sampled[-1] - sampled[0]
     gaps = np.abs(fitted - sampled) / width
     return Agreement(

@@ -13,9 +13,9 @@ from rtcore.arrays import Floats
 from rtcore.models.discretise import shifted_gamma_pmf
 from rtcore.models.renewal.fit import fit_alone, posterior
 from rtcore.models.renewal.kernels import Kernels
-from rtcore.models.renewal.outbreak import Disease, Outbreak
+from rtcore.models.renewal.outbreak import Disease, Outbreak, Signal
 from rtcore.models.renewal.priors import START
-from rtcore.models.renewal.reports import Reports
+from rtcore.models.reports import Reports
 from rtcore.models.simulate import Reporting, Transmission, simulate
 
 # Rt, days, and the generation interval's mean and sd.
@@ -52,10 +52,10 @@ def compare(name: str, outbreaks: int = 8, particles: int = 200_000) -> tuple[fl
         if not counts[0] or not 10 <= counts.sum() < 100:
             continue
         reports = Reports.from_daily(counts, np.ones(days, np.int64))
-        alone = fit_alone(Outbreak(reports, reports[:0], disease, index_day=0), _SIGMA)
+        alone = fit_alone(Outbreak((Signal(reports, reports[:0]),), disease, index_day=0), _SIGMA)
         fitted = np.exp(posterior(alone).log_rt.quantiles(_LEVELS)[:, -1])
         exact = np.exp(
-            np.quantile(filtered_log_rt(counts, disease, 1 / alone.mode.noise.dispersion, particles, rng), _LEVELS)
+            np.quantile(filtered_log_rt(counts, disease, 1 / alone.mode.main.dispersion, particles, rng), _LEVELS)
         )
         found.append(
             (np.abs(fitted - exact).mean() / np.ptp(exact), fitted[2] / exact[2], np.ptp(fitted) / np.ptp(exact))

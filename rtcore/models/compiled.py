@@ -3,11 +3,13 @@
 import gc
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -55,11 +57,32 @@ def compiled(function: Function) -> Function:
     """
     try:
         made = numba.njit(cache=True, **_OPTIONS)(function)
+        _load_without_the_compiler(made)
     except RuntimeError:
         # No folder is writable, so each process compiles for itself.
         made, _watcher.cached = numba.njit(**_OPTIONS)(function), False
     _watcher.functions.add(made)
     return cast(Function, made)
+
+
+def _load_without_the_compiler(function: Any) -> None:
+    """Before it reads its cache, Numba imports its whole compiler, which takes a sixth of a small run.
+
+    Cached code needs only the runtime. A Numba whose cache is built otherwise is left as it is.
+    """
+    cache = getattr(function, "_cache", None)
+    if cache is None or not hasattr(cache, "_load_overload"):
+        return
+    with_the_compiler = cache.load_overload
+
+    def load(signature: Any, context: Any) -> Any:
+        with suppress(Exception):
+            rtsys.initialize(context)
+            if found := cache._load_overload(signature, context):
+                return found
+        return with_the_compiler(signature, context)
+
+    cache.load_overload = load
 
 
 def awaits_caching(function: Any) -> bool:

@@ -4,14 +4,14 @@ import numpy as np
 
 from rtcore.models.discretise import shifted_gamma_pmf
 from rtcore.models.renewal.kernels import Kernels
-from rtcore.models.renewal.outbreak import Disease, Outbreak
-from rtcore.models.renewal.reports import Reports
+from rtcore.models.renewal.outbreak import Disease, Outbreak, Signal
+from rtcore.models.reports import Reports
 from rtcore.models.simulate import Reporting, Transmission, simulate
 
 
 def outbreak_of(counts, generation=(4.7, 2.9)):
     reports = Reports.from_daily(np.array(counts, float), np.ones(len(counts), np.int64))
-    return Outbreak(reports, reports[:0], Disease(Kernels.of(shifted_gamma_pmf(*generation), np.ones(1))))
+    return Outbreak((Signal(reports, reports[:0]),), Disease(Kernels.of(shifted_gamma_pmf(*generation), np.ones(1))))
 
 
 def simulated(rt, first=500, size=np.inf, seed=0):

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rtcore.arrays import Floats
+from rtcore.arrays import Bools, Floats
 from rtcore.models.renewal import paths
-from rtcore.models.renewal.averaging import Weighed, log_evidence, temper
+from rtcore.models.renewal.averaging import WeightedPriors, marginal_likelihoods, temper
 from rtcore.models.renewal.jumps import fit_jumps
 from rtcore.models.renewal.mixture import log_sum, normalised
 from rtcore.models.renewal.mode import Mode
@@ -32,10 +32,34 @@ class Closeness:
         return float(np.exp(np.average(np.log(DEPARTURE.sds), weights=self.shares[:-1])))
 
 
-def evidence_of_closeness(mode: Mode, own: Weighed, course: Course) -> Floats:
+@dataclass(frozen=True)
+class Common:
+    """What a set of regions show together, by day of the series."""
+
+    course: Course
+    """It runs on into the days that are forecast."""
+    reporting: Bools
+    fault_probability: float
+    """That the newest reports of them all are faulty."""
+    in_dispute: bool = False
+    """Whether the course's direction depends on that."""
+
+
+@dataclass(frozen=True)
+class Pool:
+    """What the other regions tell one region."""
+
+    common: Common
+    closeness: Closeness
+
+    def usual_departure(self, mode: Mode) -> PathPrior:
+        return _departures(mode, self.common.course, [self.closeness.usual_sd])[0]
+
+
+def evidence_of_closeness(mode: Mode, own: WeightedPriors, course: Course) -> Floats:
     """One region's log marginal likelihood under each of the choices in `Closeness`."""
-    priors = _departures(mode, course, DEPARTURE.sds)
-    return np.append(temper(mode.system) * log_evidence(mode.system, priors) - DEPARTURE.handicap, own.log_evidence)
+    found = marginal_likelihoods(mode.system, _departures(mode, course, DEPARTURE.sds))
+    return np.append(temper(mode.system) * found - DEPARTURE.handicap, own.log_evidence)
 
 
 def learn_closeness(evidence: Floats) -> Closeness:
@@ -43,22 +67,27 @@ def learn_closeness(evidence: Floats) -> Closeness:
     prior = np.append(np.full(len(DEPARTURE.sds), 0.5 / len(DEPARTURE.sds)), 0.5)
     likelihood, shares = np.exp(evidence - evidence.max(axis=1, keepdims=True)), prior
     for _ in range(_ROUNDS):
-        chances = likelihood * shares
-        shares = (prior + (chances / chances.sum(axis=1, keepdims=True)).sum(axis=0)) / (1 + len(evidence))
+        joint = likelihood * shares
+        shares = (prior + (joint / joint.sum(axis=1, keepdims=True)).sum(axis=0)) / (1 + len(evidence))
     return Closeness(shares)
 
 
-def weigh_with_course(mode: Mode, own: Weighed, course: Course, closeness: Closeness) -> tuple[Weighed, float]:
+def weigh_with_pool(mode: Mode, own: WeightedPriors, pool: Pool | None) -> tuple[WeightedPriors, float]:
     """The region's own priors beside those around the course, and the weight that the latter end with."""
-    system = mode.system
-    *steady, usual = _departures(mode, course, (*DEPARTURE.sds, closeness.usual_sd))
-    surging, surge_evidence = fit_jumps(system, usual, _JUMP_ROUNDS)
-    evidence = np.append(log_evidence(system, steady), surge_evidence)
+    if pool is None:
+        return own, 0.0
+    system, closeness = mode.system, pool.closeness
+    steady = _departures(mode, pool.common.course, DEPARTURE.sds)
+    usual = pool.usual_departure(mode)
+    lasting = replace(usual, sigma=usual.sigma * DEPARTURE.lasting_step, persistence=1.0)
+    surging, pinned, of_surging = fit_jumps(system, lasting, _JUMP_ROUNDS)
+    found = marginal_likelihoods(system, steady)
     before = np.append(closeness.shares[:-1] * (1 - DEPARTURE.surge_weight), closeness.linked * DEPARTURE.surge_weight)
-    support = np.log(before) + temper(system) * evidence - DEPARTURE.handicap
+    support = np.log(before) + temper(system) * np.append(found, of_surging) - DEPARTURE.handicap
     pooled = float(normalised(np.array([log_sum(support), np.log(closeness.shares[-1]) + own.log_evidence]))[0])
     weights = np.append(pooled * normalised(support), (1 - pooled) * own.weights)
-    return Weighed([*steady, surging, *own.priors], weights), pooled
+    log_likelihoods = np.concatenate([found, [pinned], own.log_likelihoods])
+    return WeightedPriors([*steady, surging, *own.priors], weights, log_likelihoods), pooled
 
 
 def _departures(mode: Mode, course: Course, sds: Sequence[float]) -> list[PathPrior]:

@@ -5,18 +5,22 @@ any outbreak. Averaging their fitted Rt instead would smooth twice, and lose eve
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from rtcore.arrays import Bools, Floats, Ints, span_sums
-from rtcore.models.renewal.equations import expected_reports, report_variance
-from rtcore.models.renewal.fit import fit_alone, posterior
+from rtcore.models.observation.gaussian import LogGaussian
+from rtcore.models.renewal.closeness import Common
+from rtcore.models.renewal.equations import expected_reports
+from rtcore.models.renewal.faults import Readings, read_newest
+from rtcore.models.renewal.fit import Alone, fit_alone, posterior
 from rtcore.models.renewal.mode import Mode, NotConvergedError
-from rtcore.models.renewal.noise import averaging
-from rtcore.models.renewal.outbreak import Disease, Outbreak
+from rtcore.models.renewal.outbreak import Disease, Outbreak, Signal
 from rtcore.models.renewal.paths import Course
-from rtcore.models.renewal.reports import Reports, daily_rates
+from rtcore.models.renewal.system import INFECTIONS
+from rtcore.models.reports import Reports
 
 # A region's weight stops growing with its size once a day's noise has a variance under this: its departure from the
 # course then matters more than its noise.
@@ -26,6 +30,8 @@ _HALF_WEIGHT_DEPARTURES = 2.5
 _CLOSING_SHARE = 0.75
 _DAYS_AHEAD = 42
 _UNKNOWN_SD = 0.5
+# The index stands for so many infections that their own randomness does not show in it.
+_INDEX_PER_INFECTION = 1e-6
 
 
 class Contribution(NamedTuple):
@@ -47,20 +53,26 @@ def contribution(modes: Sequence[Mode], days: int) -> Floats:
     """A `Contribution` as one array, from the modes of a region's stretches."""
     found = np.zeros((len(Contribution._fields), days))
     for mode in modes:
-        outbreak, reports, path, noise = mode.outbreak, mode.outbreak.reports, mode.path, mode.noise
+        outbreak, reports, fit, series = mode.outbreak, mode.outbreak.reports, mode.main, mode.series[0]
         own = outbreak.reported_days[outbreak.reported_days >= 0]
-        latent = own - outbreak.latent_days[0]
-        factor = np.exp(path.log_ascertainment + path.log_share)
-        level = np.maximum(expected_reports(np.exp(path.log_infections), outbreak.disease.kernels.delay, factor), 1e-9)
-        dispersion = noise.dispersion * averaging(reports)
-        weight = 1 / (1 / level[latent] + np.interp(own, reports.day, noise.dispersion) + _DEPARTURE_VARIANCE)
+        latent, factor = own + mode.shift, np.exp(mode.path[series.factors].sum(axis=0)) * fit.signal.scale
+        level = expected_reports(np.exp(mode.path[INFECTIONS]), outbreak.disease.kernels.delays[0], factor)
+        level = np.maximum(level, 1e-9)
         # What is mostly still to come, or held up by a holiday, pulls less, as it does in the region's own fit.
-        variance = report_variance(mode.expected, dispersion) * reports.covers
-        by_report = noise.weight * (reports.count / mode.expected - 1), variance, np.sqrt(reports.share_variance)
-        residual, variance, share_sd = (np.nan_to_num(daily_rates(reports, each, days)[own]) for each in by_report)
-        steps = (
-            np.sqrt(outbreak.on_latent_days(each)[latent]) for each in (outbreak.share_steps, outbreak.breakpoints)
+        residual, variance = fit.signal.observation.working(reports, fit.expected, fit.report_dispersion)
+        periods, which = np.unique(reports.day, return_index=True, return_inverse=True)[1:]
+        precision = 1 / np.maximum(variance - reports.share_variance, 1e-9)
+        total = np.bincount(which, precision)
+        by_period = (
+            np.bincount(which, precision * fit.weight * residual) / total,
+            reports.covers[periods] / total,
+            np.sqrt(reports.share_variance[periods]),
         )
+        residual, variance, share_sd = (np.nan_to_num(reports[periods].by_day(each, days)[own]) for each in by_period)
+        sampling = fit.signal.observation.sampling_variance(reports, fit.expected / reports.share) * reports.covers
+        weight = 1 / (np.interp(own, reports.day, sampling + fit.dispersion) + _DEPARTURE_VARIANCE)
+        share_steps = outbreak.on_latent_days(fit.signal.share_steps) + outbreak.on_latent_days(fit.signal.late_steps)
+        steps = np.sqrt([share_steps[latent], outbreak.on_latent_days(outbreak.breakpoints)[latent]])
         growth = np.diff(np.log(level[latent]), prepend=np.nan)
         growth[0] = growth[1]
         found[:, own] = Contribution(
@@ -69,8 +81,14 @@ def contribution(modes: Sequence[Mode], days: int) -> Floats:
     return found
 
 
-def common_course(regions: Contribution, disease: Disease) -> Course | None:
-    """By day of the series and `_DAYS_AHEAD` more. None where the regions show none."""
+class Index(NamedTuple):
+    fit: Alone
+    reporting: Bools
+    """By day, whether any region's reports cover it."""
+
+
+def fit_index(regions: Contribution, disease: Disease) -> Index | None:
+    """None where the regions show none."""
     weights = _robust_weights(regions)
     days = weights.shape[1]
 
@@ -87,26 +105,35 @@ def common_course(regions: Contribution, disease: Disease) -> Course | None:
 
     level, present = np.cumsum(mean(regions.growth)), np.maximum(by_period(reporting), 1e-6)
     residual = np.maximum(by_period(mean(regions.residual)) / present, -0.95)
-    # Counts so large that the only noise in them is the index's own.
-    counts = 1e4 * covers * by_period(np.exp(np.minimum(level - level.min(), 30))) * (1 + residual)
+    index = covers * by_period(np.exp(np.minimum(level - level.min(), 30))) * (1 + residual)
     # Holidays and late reports are much the same everywhere, so their errors do not average out.
     variance = (
         by_period(mean(weights * regions.variance)) / covers + by_period(mean(regions.share_sd)) ** 2
     ) / present**2
-    reports = Reports(ends, covers, counts, np.ones(len(ends)), variance)
+    reports = replace(Reports.whole(ends, covers, index), share_variance=variance)
     future = Reports.whole(np.array([days - 1 + _DAYS_AHEAD]), np.ones(1, np.int64))
     share_steps = mean(regions.share_step_sd) ** 2 + (weights.sum(axis=0) == 0)
-    outbreak = Outbreak(reports, future, disease, share_steps=share_steps, breakpoints=mean(regions.breakpoints))
+    signal = Signal(reports, future, LogGaussian(), _INDEX_PER_INFECTION, share_steps)
     try:
-        log_rt = posterior(fit_alone(outbreak)).log_rt
+        return Index(fit_alone(Outbreak((signal,), disease, breakpoints=mean(regions.breakpoints))), reporting > 0)
     except NotConvergedError:
         return None
-    before = int(reports.first_day[0])
-    return Course(
+
+
+def common_course(index: Index, may_be_faulty: bool) -> Common | None:
+    alone, kernels = index.fit, index.fit.mode.outbreak.disease.kernels
+    try:
+        readings = read_newest(alone, None) if may_be_faulty else Readings(alone.mode, posterior(alone))
+    except NotConvergedError:
+        return None
+    log_rt = readings.posterior.log_rt
+    before = int(alone.mode.outbreak.reports.first_day[0])
+    course = Course(
         np.append(np.full(before, log_rt.mean[0]), log_rt.mean),
         np.append(np.linspace(_UNKNOWN_SD, log_rt.sd[0], before), log_rt.sd),
-        disease.kernels.generation_days + disease.kernels.delay_days,
+        kernels.generation_days + kernels.delay_days,
     )
+    return Common(course, index.reporting, readings.probability, readings.in_dispute)
 
 
 def _robust_weights(regions: Contribution) -> Floats:

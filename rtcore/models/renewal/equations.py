@@ -24,18 +24,18 @@ def demographic_variance(rt: Floats, offspring_dispersion: float) -> Floats:
 
 
 def expected_reports(infections: Floats, delay: Floats, ascertainment: Floats) -> Floats:
-    """The observation model:
+    """What a signal is expected to show:
 
         μ(t) = ascertainment(t) × Σ d(s) I(t − s)
 
-    A report is negative binomial around the sum of μ over its days, times its weekday effect and its `share`.
+    A report scatters around the sum of μ over its days, times its known factors, as its observation model says.
     """
     return np.asarray(ascertainment * np.convolve(infections, delay)[: len(infections)])
 
 
-def report_variance(expected: Floats, dispersion: Floats) -> Floats:
-    """Var[report / μ] of that negative binomial, whose size is 1 / dispersion:
+def susceptible_share(infections: Floats, susceptible: float) -> Floats:
+    """The share of those susceptible at the start who still are after each day. Rt falls in proportion to it:
 
-    1 / μ + dispersion
+    s(t) = 1 − Σ I(u) / S, over the days u up to t
     """
-    return 1 / expected + dispersion
+    return 1 - np.cumsum(infections) / susceptible

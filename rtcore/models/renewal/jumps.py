@@ -5,6 +5,7 @@ mixture, and is tuned until the step has the posterior mean square that the mixt
 """
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit
@@ -12,11 +13,11 @@ from scipy.special import expit
 from rtcore.arrays import Floats
 from rtcore.models.recursions import local_sums
 from rtcore.models.renewal.paths import PathPrior, variance_factor
-from rtcore.models.renewal.priors import JUMP, WALK
+from rtcore.models.renewal.priors import JUMP
 from rtcore.models.renewal.system import RT, RenewalSystem
 
 _ROUNDS = 8
-_PACE = 0.6
+_STEP_SIZE = 0.6
 # Where reports say little, as on the newest days, one Gaussian would spread a rare jump's variance over the
 # middle of the posterior. Jumps are therefore taken as rarer there.
 _UNSEEN_SHARE = 0.25
@@ -46,8 +47,17 @@ class _Evidence:
         return np.asarray(1 / np.maximum(1 / posterior_variance - self.curvature, 1 / at_most))
 
 
-def fit_jumps(system: RenewalSystem, calm: PathPrior, rounds: int = _ROUNDS) -> tuple[PathPrior, float]:
-    """Jumps on top of `calm`: the Gaussian steps that stand in for them, and the log marginal likelihood."""
+class Jumps(NamedTuple):
+    prior: PathPrior
+    """The Gaussian steps that stand in for them."""
+    log_likelihood: float
+    """The marginal likelihood of jumps that are each pinned to a day."""
+    log_evidence: float
+    """And of jumps whose days are uncertain."""
+
+
+def fit_jumps(system: RenewalSystem, calm: PathPrior, rounds: int = _ROUNDS) -> Jumps:
+    """On top of `calm`."""
     time_scale = system.kernels.time_scale
     jumps_a_day, small = JUMP.per_generation / time_scale, np.full(system.days - 1, calm.sigma**2)
     variance = small + jumps_a_day * JUMP.sd**2
@@ -66,11 +76,10 @@ def fit_jumps(system: RenewalSystem, calm: PathPrior, rounds: int = _ROUNDS) -> 
         p_jump = expit(if_jump - if_calm)
         small = _refitted_calm(small, 1 - p_jump, evidence, calm.sigma, time_scale)
         mean_square = (1 - p_jump) * evidence.mean_square(small) + p_jump * evidence.mean_square(large)
-        variance = variance * (evidence.variance_giving(mean_square, at_most=large) / variance) ** _PACE
+        variance = variance * (evidence.variance_giving(mean_square, at_most=large) / variance) ** _STEP_SIZE
     jumps_found = np.sum(np.maximum(p_jump - jumps_a_day, 0))
-    return replace(calm, sigma=np.sqrt(variance)), smoothed.log_likelihood + float(
-        correction + _LOG_DAYS_OPEN * jumps_found
-    )
+    pinned = smoothed.log_likelihood + float(correction)
+    return Jumps(replace(calm, sigma=np.sqrt(variance)), pinned, pinned + _LOG_DAYS_OPEN * float(jumps_found))
 
 
 def _refitted_calm(
@@ -79,5 +88,5 @@ def _refitted_calm(
     """Epidemics have volatile months and steady ones, so the small steps' variance is fitted locally."""
     widening = 1 + variance * evidence.curvature
     both = p_calm * variance / widening * np.array([evidence.slope**2 / widening, evidence.curvature])
-    found, implied = local_sums(both, 2 * WALK.volatility_memory * time_scale)
+    found, implied = local_sums(both, JUMP.calm_memory * time_scale)
     return variance * variance_factor(found, implied, np.sqrt(variance) / usual_sd)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -15,14 +15,31 @@ from rtcore.models.compiled import compiled
 class Mixture:
     weights: Floats
     means: Floats
-    """By component and day, as `sds` is."""
+    """By component and day, as the next two are."""
     sds: Floats
+    covariances: Floats
+    """With one other quantity, the anchor."""
+
+    @classmethod
+    def gaussian(cls, mean: Floats, sd: Floats) -> "Mixture":
+        return cls(np.ones(1), mean[None], sd[None], np.zeros((1, len(mean))))
 
     @classmethod
     def of(cls, parts: Sequence["Mixture"], weights: Sequence[float]) -> "Mixture":
         shares = np.concatenate([weight * part.weights for part, weight in zip(parts, weights, strict=True)])
-        means, sds = np.vstack([part.means for part in parts]), np.vstack([part.sds for part in parts])
-        return cls(shares / shares.sum(), means, sds)
+        moments = (np.vstack([getattr(part, name) for part in parts]) for name in ("means", "sds", "covariances"))
+        return cls(shares / shares.sum(), *moments)
+
+    def __getitem__(self, days: slice) -> "Mixture":
+        return Mixture(self.weights, *(each[:, days].copy() for each in (self.means, self.sds, self.covariances)))
+
+    def steered(self, anchor: "Mixture", mean: float, sd: float) -> "Mixture":
+        """Move the anchor to this mean and sd by a shift and a stretch, and each day with it, by their regression."""
+        apart, stretch = anchor.means - anchor.mean, sd / anchor.sd - 1
+        slope = self.weights @ (self.covariances + (self.means - self.mean) * apart) / anchor.sd**2
+        variances = self.sds**2 + 2 * slope * stretch * self.covariances + (slope * stretch * anchor.sds) ** 2
+        means = self.means + slope * (mean - anchor.mean + stretch * apart)
+        return replace(self, means=means, sds=np.sqrt(np.maximum(variances, 1e-12)))
 
     @property
     def mean(self) -> Floats:

@@ -1,34 +1,52 @@
-"""How noisy the reports are at each time, and which are not to be believed."""
+"""What is learned of one signal: how noisy it is at each time, which reports are outliers, and its sites' levels."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import xlogy
 
 from rtcore.arrays import Floats
+from rtcore.models.observation.base import Working
+from rtcore.models.outliers import ALWAYS_ALLOWED_SD, OUTLIER_SDS, report_weight
 from rtcore.models.recursions import local_sums
-from rtcore.models.renewal.equations import report_variance
+from rtcore.models.renewal.outbreak import Signal
 from rtcore.models.renewal.priors import REPORTING
-from rtcore.models.renewal.reports import Reports
+from rtcore.models.reports import Reports
+from rtcore.models.rough import rough_dispersion, rough_rates
+from rtcore.models.weekdays import weekday_effects
 
 _DISPERSION_RANGE = (1e-4, 4.0)
-_MEMORY_IN_REPORTS = 20.0
-# In reports' worth: how firmly the dispersion at one time is held to that of the whole series.
-_FIRMNESS = 15.0
+_LARGEST_LOG_STEP = 1.5
+# In sds of the log: beyond this, the other reports say next to nothing of one.
+_WIDEST_PREDICTION = 2.0
 
 
 @dataclass(frozen=True)
-class Noise:
-    """One entry for each report."""
+class SignalFit:
+    """The arrays have an entry for each report. Days count from the first latent one."""
 
+    signal: Signal
+    effects: Floats
+    """All the factors on a report that the filter takes as known: scale, share, effort, weekday and site."""
+    future_effects: Floats
+    expected: Floats
     dispersion: Floats
-    """One over the negative binomial size of a day's cases."""
+    """Of one day's report."""
     weight: Floats
-    """The weight of the report's log-likelihood, from 0 to 1."""
+    """Of the report's log-likelihood, from 0 to 1."""
+    ascertainment_sd: float = REPORTING.ascertainment_sd
+    drift_sd: float = 0.0
 
-    def variance(self, reports: Reports, expected: Floats) -> Floats:
-        """Of each report's ratio to its expected count."""
-        return report_variance(expected, self.dispersion * averaging(reports) + reports.share_variance) / self.weight
+    @property
+    def reports(self) -> Reports:
+        return self.signal.reports
+
+    @property
+    def report_dispersion(self) -> Floats:
+        return self.dispersion * averaging(self.reports) + self.reports.share_variance
+
+    def working(self) -> Working:
+        residual, variance = self.signal.observation.working(self.reports, self.expected, self.report_dispersion)
+        return Working(residual, variance / self.weight)
 
 
 def averaging(reports: Reports) -> Floats:
@@ -36,54 +54,58 @@ def averaging(reports: Reports) -> Floats:
     return 1 / np.sqrt(reports.covers)
 
 
-def rough_dispersion(reports: Reports, expected: Floats) -> float:
-    """From the median miss of a rough fit. It includes the Poisson noise, so it errs on the wide side."""
-    return float(2.2 * np.median(np.log((reports.count + 1) / (expected + 1)) ** 2)) + REPORTING.always_allowed_sd**2
-
-
-def first_noise(reports: Reports, expected: Floats) -> Noise:
-    """A wary guess from a rough fit."""
-    spread = np.full(len(reports), 0.05 + rough_dispersion(reports, expected)) + reports.share_variance
-    weight = _weight(_deviance(reports.count, expected, spread))
-    return Noise(np.full(len(reports), REPORTING.usual_dispersion), weight)
-
-
-def updated_noise(noise: Noise, reports: Reports, expected: Floats, score: Floats, information: Floats) -> Noise:
-    """One scoring step, judging each report by what all the others predict for it."""
-    own = noise.variance(reports, expected)
-    state_variance = np.clip(1 / information - own, 0, 4)
-    predicted = expected * np.exp(np.clip(reports.count / expected - 1 - score / information, -3, 3))
-    spread = noise.dispersion * averaging(reports) + reports.share_variance + state_variance
-    weight = _weight(_deviance(reports.count, predicted, spread + REPORTING.always_allowed_sd**2))
-
-    variance = 1 / expected + spread
-    squared_miss = np.minimum((score / information) ** 2 / variance, REPORTING.half_weight_sds**2)
-    # A wild report says little about the rest, but a run of them must be able to widen the noise.
-    precision = (0.2 + 0.8 * weight) / (variance / averaging(reports)) ** 2
-    implied = noise.dispersion + (squared_miss - 1) * variance / averaging(reports)
-    return Noise(_pooled(implied, precision, noise.dispersion), weight)
-
-
-def _pooled(implied: Floats, weight: Floats, current: Floats) -> Floats:
-    """A local mean of the dispersions that single reports imply, drawn toward the series' typical one."""
-    log_current = np.log(current)
-    precision = weight * current**2
-    step = implied / current - 1
-    typical = np.average(log_current, weights=precision)
-    # The prior is worth a fraction of a report: enough to hold a series that cannot tell.
-    typical += np.clip(
-        (precision @ step + 0.5 * (np.log(REPORTING.usual_dispersion) - typical)) / (precision.sum() + 0.5), -1.5, 1.5
+def first_fit(signal: Signal) -> tuple[SignalFit, Floats]:
+    """A wary guess from a rough fit, and the infections a day that it implies at each report."""
+    reports, observation = signal.reports, signal.observation
+    weekdays, future = np.ones(len(reports)), np.ones(len(signal.future))
+    if observation.has_weekday_effects:
+        weekdays, future = weekday_effects(reports, signal.future)
+    smallest, effects = observation.smallest(reports), weekdays * reports.share * reports.effort
+    rates = rough_rates(reports, weekdays, smallest / reports.effort)
+    expected, usual = rates * effects * reports.covers, observation.usual_dispersion
+    spread = 2 * usual + rough_dispersion(reports, expected, smallest) + reports.share_variance
+    weight = report_weight(observation.deviance(reports, expected, spread))
+    fit = SignalFit(
+        signal, effects * signal.scale, future * signal.scale, expected, np.full(len(reports), usual), weight
     )
-    total, mass = local_sums(np.array([precision * (log_current + step - typical), precision]), _MEMORY_IN_REPORTS)
-    proposed = np.clip(typical + total / (mass + _FIRMNESS), log_current - 1.5, log_current + 1.5)
+    return fit, rates / signal.scale
+
+
+def with_noise_learned(fit: SignalFit, score: Floats, information: Floats) -> SignalFit:
+    """One scoring step, judging each report by what all the others predict for it."""
+    reports, observation, working = fit.reports, fit.signal.observation, fit.working()
+    miss, furthest = score / information, 2 * _LARGEST_LOG_STEP
+    predicted = fit.expected * np.exp(np.clip(working.residual - miss, -furthest, furthest))
+    spread = fit.report_dispersion + np.clip(1 / information - working.variance, 0, _WIDEST_PREDICTION**2)
+    weight = report_weight(observation.deviance(reports, predicted, spread + ALWAYS_ALLOWED_SD**2))
+
+    variance = observation.sampling_variance(reports, fit.expected) + spread
+    squared = np.minimum(observation.squared_miss(miss**2 / variance, reports, predicted, spread), OUTLIER_SDS**2)
+    # A wild report says little about the rest, but a run of them must be able to widen the noise.
+    precision = np.maximum(weight, REPORTING.least_say) * (fit.dispersion * averaging(reports) / variance) ** 2
+    step = (squared - 1) * variance / averaging(reports) / fit.dispersion
+    effects = fit.effects
+    if reports.site is not None:
+        pull, mass = (np.bincount(reports.site, each / working.variance) for each in (working.residual, 1.0))
+        effects = effects * np.exp(pull / (mass + 1))[reports.site]
+    return replace(fit, effects=effects, dispersion=_pooled(fit, step, precision), weight=weight)
+
+
+def _pooled(fit: SignalFit, step: Floats, precision: Floats) -> Floats:
+    """A mean of the steps in log dispersion that like reports ask for, drawn toward the series' typical dispersion.
+
+    Like reports are those of the same site or, with no sites, those near in time.
+    """
+    current, site = np.log(fit.dispersion), fit.reports.site
+    typical = np.average(current, weights=precision + 1e-12)
+    # The prior is worth half a report: enough to hold a series that cannot tell.
+    pull = precision @ step + 0.5 * (np.log(fit.signal.observation.usual_dispersion) - typical)
+    typical += np.clip(pull / (precision.sum() + 0.5), -_LARGEST_LOG_STEP, _LARGEST_LOG_STEP)
+    both = np.array([precision * (current + step - typical), precision])
+    if site is None:
+        total, mass = local_sums(both, REPORTING.dispersion_memory)
+    else:
+        total, mass = (np.bincount(site, each)[site] for each in both)
+    proposed = typical + total / (mass + REPORTING.dispersion_firmness)
+    proposed = np.clip(proposed, current - _LARGEST_LOG_STEP, current + _LARGEST_LOG_STEP)
     return np.asarray(np.clip(np.exp(proposed), *_DISPERSION_RANGE))
-
-
-def _deviance(count: Floats, mean: Floats, dispersion: Floats) -> Floats:
-    """The negative binomial's squared distance, in sds."""
-    size = 1 / dispersion
-    return np.asarray(2 * (xlogy(count, count / mean) - (count + size) * np.log((count + size) / (mean + size))))
-
-
-def _weight(deviance: Floats) -> Floats:
-    return np.asarray(1 / (1 + (np.maximum(deviance, 0) / REPORTING.half_weight_sds**2) ** 3))

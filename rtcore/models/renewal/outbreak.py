@@ -1,13 +1,15 @@
-"""One stretch of reports, with all else that is known of it."""
+"""One course of infections, with its signals and all else that is known of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from rtcore.arrays import Floats, Ints
+from rtcore.models.observation.base import Observation
+from rtcore.models.observation.counts import NegativeBinomial
 from rtcore.models.renewal.kernels import Kernels
-from rtcore.models.renewal.reports import Reports
+from rtcore.models.reports import Reports
 
 
 @dataclass(frozen=True)
@@ -19,27 +21,65 @@ class Disease:
 
 
 @dataclass(frozen=True)
+class Signal:
+    reports: Reports
+    future: Reports
+    """The reports to forecast."""
+    observation: Observation = field(default_factory=NegativeBinomial)
+    scale: float = 1.0
+    """What one infection adds to it. For any signal but the main one this is a first guess, which then drifts."""
+    share_steps: Floats | None = None
+    """By day of the series: the variance of a lasting step in the log of the share reported."""
+    late_steps: Floats | None = None
+    """The same for an error in the share that has arrived, which the reports to come will not have."""
+
+    def moved(self, days: int) -> "Signal":
+        return replace(self, reports=self.reports.moved(days), future=self.future.moved(days))
+
+
+@dataclass(frozen=True)
+class Fault:
+    """From `first_day` on, the main signal's reports are off by unknown factors. Later reports will be sound."""
+
+    first_day: int
+    sd: float
+    """Of the log of each factor."""
+    persistence: float
+    """The correlation of one report's factor with the next one's."""
+
+
+@dataclass(frozen=True)
 class Outbreak:
     """Days count from the start of the region's series, and the optional arrays have an entry for each."""
 
-    reports: Reports
-    """Of local cases."""
-    future: Reports
+    signals: tuple[Signal, ...]
+    """As the kernels' delays are ordered. The first is the main one, and holds local cases only."""
     disease: Disease
     imported: Floats | None = None
     """By day of report."""
-    share_steps: Floats | None = None
-    """The variance of a lasting step in the log of the share reported."""
     breakpoints: Floats | None = None
     """1 on a day when Rt starts afresh, whatever the prior; less where that is spread over several days."""
     index_day: int | None = None
     """The day on which its index cases were infected. None if it was under way before its first report."""
+    susceptible: float | None = None
+    """How many could be infected at its start, where that limits it."""
+    fault: Fault | None = None
+    believed_from: int | None = None
+    """The main signal's reports from this day on are never outliers."""
+
+    @property
+    def main(self) -> Signal:
+        return self.signals[0]
+
+    @property
+    def reports(self) -> Reports:
+        return self.main.reports
 
     @cached_property
     def latent_days(self) -> Ints:
         """The days whose infections are fitted."""
         lead = self.reports.first_day[0] - self.disease.kernels.lead_days
-        last = self.future.day[-1] if len(self.future) else self.reports.day[-1]
+        last = max(np.append(signal.reports.day, signal.future.day).max() for signal in self.signals)
         return np.arange(lead if self.index_day is None else self.index_day, last + 1)
 
     @property

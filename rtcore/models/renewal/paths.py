@@ -1,6 +1,6 @@
 """Gaussian priors on the path of log Rt: a walk, plus a wave or the regions' common course."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
@@ -48,9 +48,9 @@ def step_scale(time_scale: float) -> float:
     return float(np.sqrt(WALK.reference_days / time_scale))
 
 
-def walk(sigma: float, volatility: Floats | float = 1.0) -> PathPrior:
+def walk(sigma: float) -> PathPrior:
     """A plain walk. One that moves fast is also pulled toward Rt = 1, as epidemics are."""
-    return PathPrior(sigma * volatility, persistence=1 - min(0.02, 20 * sigma**2))
+    return PathPrior(sigma, persistence=1 - min(0.02, 20 * sigma**2))
 
 
 def waves(time_scale: float) -> list[PathPrior]:
@@ -59,16 +59,6 @@ def waves(time_scale: float) -> list[PathPrior]:
         PathPrior(slow_walk, Wave(WAVE.sd, period * time_scale, damping))
         for period in WAVE.periods
         for damping in WAVE.dampings
-    ]
-
-
-def waves_near(prior: PathPrior) -> list[PathPrior]:
-    """More regular ones, of about the same period."""
-    wave = prior.around
-    assert isinstance(wave, Wave)
-    return [
-        replace(prior, around=Wave(wave.sd * 1.5, wave.period_days * 1.06**step, wave.damping / 12))
-        for step in range(-3, 4)
     ]
 
 

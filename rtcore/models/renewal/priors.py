@@ -1,4 +1,4 @@
-"""The priors' constants, each with its origin.
+"""The priors on Rt, on reporting and on faults, each with its origin.
 
 Times are in generations, so that one prior serves a disease of three days and one of fifteen. "Simulated" means
 chosen on the scenarios of `rtflow evaluate` with seeds under 1000.
@@ -18,11 +18,6 @@ class WalkPrior:
     usual_sigma: float = 0.03
     sigma_spread: float = 0.7
     """The sd of the log-normal prior on sigma."""
-    least_weight: float = 0.004
-    """Of any sigma, however far from the usual: control measures can end an outbreak within a generation."""
-    volatility_range: tuple[float, float] = (0.3, 1.6)
-    """How far calm and volatile months may scale the steps."""
-    volatility_memory: float = 6.4
 
 
 @dataclass(frozen=True)
@@ -45,6 +40,8 @@ class JumpPrior:
     calm_sigma: float = 0.006
     sd: float = 0.5
     per_generation: float = 0.165
+    calm_memory: float = 12.8
+    """Over how long the calm steps' variance is fitted."""
     breakpoint_sd: float = 0.8
     """Of log Rt around 0, after a breakpoint that the user declares. Meant to say little."""
 
@@ -57,7 +54,9 @@ class DeparturePrior:
     """A grid. The regions' own reports weigh it."""
     memory: float = 5.0
     surge_weight: float = 0.4
-    """The chance that a region which keeps to the course also jumps away from it now and then."""
+    """The probability that a region's departure lasts instead: it is then a walk, with a jump now and then."""
+    lasting_step: float = 0.5
+    """The sd of that walk's step, over that of the usual departure's."""
     least_linked: float = 0.4
     """With fewer regions keeping to it there is no common course: among unrelated ones, a fifth seem to by chance.
     Set after the reference outbreaks showed that."""
@@ -70,14 +69,41 @@ class DeparturePrior:
 class ReportingPrior:
     """The noise in reports. Simulated, and checked on the COVID-19 cases of India and the US."""
 
-    usual_dispersion: float = 0.03
-    ascertainment_sd: float = 0.07
+    ascertainment_sd: float = 0.04
     ascertainment_persistence: float = 0.8
     """Log ascertainment wanders as an AR(1) process, by the day whatever the disease."""
-    half_weight_sds: float = 3.5
-    """A report this many sds from what the others predict counts for half."""
-    always_allowed_sd: float = 0.08
-    """However regular the other reports are, so modest a miss may be real news."""
+    unseen_trend_sd: float = 0.003
+    """Of a daily trend in the log of ascertainment, which no signal can tell from growth. It widens every interval."""
+    drift_sd: float = 0.005
+    """Of a day's lasting change in the log scale of any signal but the main one. It is then fitted."""
+    dispersion_memory: float = 20.0
+    dispersion_firmness: float = 15.0
+    """Both in reports: how far a local dispersion looks, and how firmly it is held to that of the whole series."""
+    least_say: float = 0.2
+    """The least weight that an outlier has in the dispersion."""
+
+
+@dataclass(frozen=True)
+class FaultPrior:
+    """Faults in the newest reports. Simulated, and checked on the US hubs before August 2025."""
+
+    probability: float = 0.025
+    """That a fault begins with any one report."""
+    days: int = 12
+    """How far back a fault may begin. An older one is for the repairs, or an outlier."""
+    sds: tuple[float, ...] = (0.5, 1.5)
+    persistences: tuple[float, ...] = (1.0, 0.5)
+    """A step that has lasted so far, and reports that are each off in their own way."""
+
+
+@dataclass(frozen=True)
+class AveragingPrior:
+    """No real epidemic keeps to one family of priors for years, and to trust one wholly narrows the intervals."""
+
+    telling_days: int = 250
+    """A longer series counts for no more than this in choosing among the families."""
+    walk_reserve_by_days: tuple[tuple[int, int], tuple[float, float]] = ((250, 600), (0.1, 0.5))
+    """The share that the walks always keep."""
 
 
 @dataclass(frozen=True)
@@ -93,3 +119,4 @@ class StartPrior:
 
 WALK, WAVE, JUMP = WalkPrior(), WavePrior(), JumpPrior()
 DEPARTURE, REPORTING, START = DeparturePrior(), ReportingPrior(), StartPrior()
+FAULTS, AVERAGING = FaultPrior(), AveragingPrior()

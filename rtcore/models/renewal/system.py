@@ -1,56 +1,71 @@
-"""The model's equations, made linear around a path so that a Kalman smoother can solve them."""
+"""The model's equations, made linear around a path so that a Kalman smoother can solve them.
+
+A path holds the value of every series on every latent day. All are logs.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from rtcore.arrays import Floats
+from rtcore.arrays import Floats, Ints
 from rtcore.models.compiled import compiled
 from rtcore.models.recursions import autoregression
 from rtcore.models.renewal import equations, paths
 from rtcore.models.renewal.kalman import LinearSystem, Term
-from rtcore.models.renewal.outbreak import Outbreak
+from rtcore.models.renewal.outbreak import Fault, Outbreak, Signal
 from rtcore.models.renewal.priors import JUMP, REPORTING, START
 
-# The series, in the order in which each day sets them. All are logs. `AROUND` is the wave or the common course,
-# `OLDER` the moving average of older infections, `SHARE` the sum of the steps in the share reported, and
-# `EXPECTED` the cases expected in the current report so far.
-AROUND, RT, OLDER, INFECTIONS, ASCERTAINMENT, SHARE, EXPECTED = range(7)
+# The series that every system has, in the order in which each day sets them. `AROUND` is the wave or the common
+# course, `OLDER` the moving average of older infections, and `FAULT` the unknown factor on the newest reports,
+# where they are faulty or still filling in.
+AROUND, RT, OLDER, INFECTIONS, FAULT = range(5)
 
-# Of a day's log infections. It only keeps the filter's arithmetic sound on days when next to none are expected.
+# These two only keep the filter's arithmetic sound on days when next to no infections, or nobody to infect, are left.
 _LARGEST_VARIANCE = 200.0
+_LEAST_SUSCEPTIBLE_SHARE = 0.01
 
 
 @dataclass(frozen=True)
-class Path:
-    """A value of each unknown on each latent day."""
+class SignalSeries:
+    """Where one signal stands in the system."""
 
-    log_infections: Floats
-    log_rt: Floats
-    log_ascertainment: Floats
-    log_share: Floats
+    ascertainment: int
+    share: int | None
+    """The sum of the lasting steps in the share reported, where there are any."""
+    factors: list[int]
+    """All the series that multiply its expected value."""
+    expected: int
+    """What is expected in the current report so far."""
+    observations: slice
+    continuing: list[Ints]
+    """The second days of its reports, then the third, and so on."""
 
 
 class RenewalSystem(LinearSystem):
     """Day 0 is the outbreak's first latent day."""
 
     def __init__(self, outbreak: Outbreak, first_guess: float) -> None:
-        self.disease, self.kernels = outbreak.disease, outbreak.disease.kernels
-        self.days, head = len(outbreak.latent_days), self.kernels.head
+        self.disease, self.kernels, self._susceptible = outbreak.disease, outbreak.disease.kernels, outbreak.susceptible
+        self.days, head, self._shift = len(outbreak.latent_days), self.kernels.head, -int(outbreak.latent_days[0])
         terms: list[list[Term]] = [
             [(AROUND, range(1, paths.WAVE_ORDER + 1))],
             [(RT, [1]), (AROUND, [0, 1])],
             [(OLDER, [1]), (INFECTIONS, [head])],
             [(INFECTIONS, range(1, head)), (OLDER, [0]), (RT, [0])],
-            [(ASCERTAINMENT, [1])],
-            [(SHARE, [1])],
-            [(INFECTIONS, range(head)), (OLDER, [0]), (ASCERTAINMENT, [0]), (SHARE, [0]), (EXPECTED, [1])],
+            [(FAULT, [1])],
         ]
-        super().__init__(terms, self.days)
-        periods = outbreak.reports.then(outbreak.future).moved(-outbreak.latent_days[0])
-        self._continuing = [
-            periods.first_day[periods.covers > step] + step for step in range(1, int(periods.covers.max()))
-        ]
+        self._depletion = len(terms)
+        if self._susceptible:
+            terms[RT].append((self._depletion, [1, 2]))
+            terms.append([(self._depletion, [1]), (INFECTIONS, [0])])
+        signals = [signal.moved(self._shift) for signal in outbreak.signals]
+        self.signals: list[SignalSeries] = []
+        for signal in signals:
+            self.signals.append(self._add_signal(terms, signal))
+        observed = np.repeat([own.expected for own in self.signals], [len(signal.reports) for signal in signals])
+        super().__init__(terms, self.days, observed, np.concatenate([signal.reports.day for signal in signals]))
+
+        self._main_reports = signals[0].reports
         self._seen = np.ones(self.days)
         if outbreak.index_day is None:
             # The first days have a short history, which stands in for the whole generation interval.
@@ -65,26 +80,62 @@ class RenewalSystem(LinearSystem):
         # Index cases that are noticed have mostly spread, so their prior is centred one sd above Rt = 1.
         self._first_log_rt = 0.0 if outbreak.index_day is None else np.log(self.disease.highest_rt) / 2
         self._wave_rows = np.minimum(np.arange(self.days), paths.WAVE_ORDER)
+        self._share_steps = [outbreak.on_latent_days(signal.share_steps) for signal in signals]
+        self._late_steps = outbreak.on_latent_days(outbreak.main.late_steps)
 
         decay = self.kernels.decay
         self.weights[OLDER][head : head + 1], self.weights[OLDER][head + 1 :] = (0, 1), (decay, 1 - decay)
-        self.weights[RT][:, 1] = self.weights[INFECTIONS][1:, -1] = 1
-        self.weights[ASCERTAINMENT][:] = REPORTING.ascertainment_persistence
-        self.noise[SHARE] = outbreak.on_latent_days(outbreak.share_steps)
-        self.weights[SHARE][:] = self.noise[SHARE].any()
+        self.weights[RT][:, 1] = self.weights[RT][:, 3:4] = self.weights[INFECTIONS][1:, -1] = 1
         self.offset[INFECTIONS, 0], self.noise[INFECTIONS, 0] = first_guess, START.log_infections_sd**2
-        self.ascertainment_sd = REPORTING.ascertainment_sd
+        self.set_fault(outbreak.fault)
+
+    def _add_signal(self, terms: list[list[Term]], signal: Signal) -> SignalSeries:
+        is_main, ascertainment = not self.signals, len(terms)
+        has_steps = not is_main or (signal.share_steps is not None and signal.share_steps.any())
+        factors = list(range(ascertainment, ascertainment + 1 + has_steps))
+        terms += [[(factor, [1])] for factor in factors]
+        factors += [FAULT] * is_main
+        expected, periods = len(terms), signal.reports.then(signal.future)
+        lagged: list[Term] = [(INFECTIONS, range(self.kernels.head)), (OLDER, [0])]
+        terms.append([*lagged, *((factor, [0]) for factor in factors), (expected, [1])])
+        first = 0 if is_main else self.signals[-1].observations.stop
+        return SignalSeries(
+            ascertainment,
+            ascertainment + 1 if has_steps else None,
+            factors,
+            expected,
+            slice(first, first + len(signal.reports)),
+            [periods.first_day[periods.covers > step] + step for step in range(1, int(periods.covers.max()))],
+        )
+
+    def set_reporting(self, signal: int, ascertainment_sd: float, drift_sd: float) -> None:
+        own, persistence = self.signals[signal], REPORTING.ascertainment_persistence
+        self.weights[own.ascertainment][:] = persistence
+        self.noise[own.ascertainment] = ascertainment_sd**2 * (1 - persistence**2)
+        if own.share is not None:
+            self.weights[own.share][:], self.noise[own.share] = 1, self._share_steps[signal] + drift_sd**2
+            self.noise[own.share, 0] = START.log_infections_sd**2 if signal else 0
+
+    def set_fault(self, fault: Fault | None) -> None:
+        """With none, the series' score on each day tests for a step there."""
+        starts = self._main_reports.first_day
+        lasts = np.arange(self.days) <= self._main_reports.day[-1]
+        self.weights[FAULT][:, 0], self.noise[FAULT] = lasts, lasts * self._late_steps
+        if fault:
+            starts = starts[starts >= fault.first_day + self._shift]
+            self.weights[FAULT][starts] = fault.persistence
+            self.noise[FAULT, starts] += fault.sd**2 * np.where(starts == starts[0], 1, 1 - fault.persistence**2)
 
     def set_prior(self, prior: paths.PathPrior) -> None:
         self.noise[RT, 0] = (prior.first_sd or np.log(self.disease.highest_rt) / 2) ** 2
         self.offset[RT, 0] = 0 if prior.first_sd else self._first_log_rt
         self.noise[RT, 1:] = prior.sigma**2 + self._afresh
-        self.noise[ASCERTAINMENT] = self.ascertainment_sd**2 * (1 - REPORTING.ascertainment_persistence**2)
         if prior.persistence != self._persistence:
             # Nothing yet pulls a young outbreak toward Rt = 1. A departure, which has a `first_sd`, always fades.
             pulled = self._is_old | bool(prior.first_sd)
             kept, self._persistence = np.where(pulled, prior.persistence, 1) * self._kept, prior.persistence
-            self.weights[RT][:, 0], self.weights[RT][:, 2] = kept, -kept
+            # The walk is log Rt less the other series that it reads.
+            self.weights[RT][:, 0], self.weights[RT][:, 2::2] = kept, -kept[:, None]
         if prior.around is not self._around:
             self._set_around(prior.around)
 
@@ -103,14 +154,19 @@ class RenewalSystem(LinearSystem):
         at_rt_1 = equations.expected_infections(1 / self._seen, np.exp(log_infections), generation, self._from_outside)
         return np.asarray(log_infections - np.log(at_rt_1))
 
-    def linearise(self, path: Path) -> Floats:
-        """Set the equations around this path, and return the cases expected in the current report on each day."""
-        lagged = np.array([np.exp(path.log_infections), path.log_infections, self._older(path.log_infections)])
-        self._linearise_infections(path, lagged)
-        return self._linearise_reports(path, lagged)
+    def linearise(self, path: Floats) -> list[Floats]:
+        """Set the equations around this path. Returns what each signal's current report expects, on each day."""
+        lagged = np.array([np.exp(path[INFECTIONS]), path[INFECTIONS], self._older(path[INFECTIONS])])
+        self._linearise_infections(path[RT], lagged)
+        if self._susceptible:
+            self._linearise_depletion(lagged, self._susceptible)
+        return [
+            self._linearise_reports(own, delay, path[own.factors].sum(axis=0), lagged)
+            for own, delay in zip(self.signals, self.kernels.delays, strict=True)
+        ]
 
-    def _linearise_infections(self, path: Path, lagged: Floats) -> None:
-        generation, rt = self.kernels.generation, np.exp(path.log_rt)
+    def _linearise_infections(self, log_rt: Floats, lagged: Floats) -> None:
+        generation, rt = self.kernels.generation, np.exp(log_rt)
         expected = equations.expected_infections(rt / self._seen, lagged[0], generation, self._from_outside)
         infectiousness = expected * self._seen / rt
         local = np.maximum(infectiousness - self._from_outside, 1e-100)
@@ -122,21 +178,27 @@ class RenewalSystem(LinearSystem):
         ratio = lagged[0] / expected
         shape = expected / equations.demographic_variance(rt, self.disease.offspring_dispersion)
         variance = np.minimum(1 / (shape * np.maximum(ratio, 0.5)), _LARGEST_VARIANCE)
-        centre = path.log_infections - path.log_rt - at_path - variance * shape * (ratio - 1)
+        centre = lagged[1] - log_rt - at_path - variance * shape * (ratio - 1)
         self.offset[INFECTIONS, 1:], self.noise[INFECTIONS, 1:] = centre[1:], variance[1:]
 
-    def _linearise_reports(self, path: Path, lagged: Floats) -> Floats:
-        delay, log_factor = self.kernels.delay, path.log_ascertainment + path.log_share
-        factor = np.exp(log_factor)
+    def _linearise_depletion(self, lagged: Floats, susceptible: float) -> None:
+        left = np.maximum(equations.susceptible_share(lagged[0], susceptible), _LEAST_SUSCEPTIBLE_SHARE)
+        before = np.append(1, left[:-1])
+        on_before, on_infections = before / left, 1 - before / left
+        self.weights[self._depletion][:] = np.column_stack([on_before, on_infections])
+        self.offset[self._depletion] = np.log(left) - on_before * np.log(before) - on_infections * lagged[1]
+
+    def _linearise_reports(self, own: SignalSeries, delay: Floats, log_factor: Floats, lagged: Floats) -> Floats:
+        factor, head = np.exp(log_factor), self.kernels.head
         today = np.maximum(equations.expected_reports(lagged[0], delay, factor), 1e-100)
         so_far = today.copy()
-        for days in self._continuing:
+        for days in own.continuing:
             so_far[days] += so_far[days - 1]
-        new, log_so_far, weights = today / so_far, np.log(so_far), self.weights[EXPECTED]
-        at_path = _set_shares(weights, lagged, delay[: self.kernels.head], 0, today / factor, new)
-        weights[:, -3], weights[:, -2], weights[:, -1] = new, new * self.weights[SHARE][0, 0], 1 - new
-        self.offset[EXPECTED] = log_so_far - at_path - new * log_factor
-        self.offset[EXPECTED, 1:] -= (1 - new[1:]) * log_so_far[:-1]
+        new, log_so_far, weights = today / so_far, np.log(so_far), self.weights[own.expected]
+        at_path = _set_shares(weights, lagged, delay[:head], 0, today / factor, new)
+        weights[:, head + 1 : -1], weights[:, -1] = new[:, None], 1 - new
+        self.offset[own.expected] = log_so_far - at_path - new * log_factor
+        self.offset[own.expected, 1:] -= (1 - new[1:]) * log_so_far[:-1]
         return so_far
 
     def _older(self, log_infections: Floats) -> Floats:
@@ -153,7 +215,7 @@ def _imported_infectiousness(outbreak: Outbreak) -> Floats | float:
     if outbreak.imported is None:
         return 0.0
     kernels, days = outbreak.disease.kernels, outbreak.latent_days
-    imported, first = outbreak.imported, max(outbreak.reports.first_day[0], 0)
+    imported, first = outbreak.imported / outbreak.main.scale, max(outbreak.reports.first_day[0], 0)
     before = imported[first : first + 7].mean() if outbreak.index_day is None else 0.0
     reported_on = np.arange(days[0] - len(kernels.generation), days[-1] + 1) + round(kernels.delay_days)
     arrivals = np.interp(reported_on, np.arange(first, len(imported)), imported[first:], before, imported[-7:].mean())

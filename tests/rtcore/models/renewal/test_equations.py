@@ -18,3 +18,7 @@ def test_reports_are_delayed_and_thinned_infections():
 def test_the_demographic_variance_is_that_of_negative_binomial_offspring():
     offspring = np.random.default_rng(0).negative_binomial(0.2, 0.2 / (0.2 + 1.5), 400_000)
     assert equations.demographic_variance(np.array(1.5), 0.2) == pytest.approx(offspring.var() / 1.5, rel=0.03)
+
+
+def test_the_susceptible_are_used_up_by_each_days_infections():
+    assert equations.susceptible_share(np.array([10.0, 40, 0]), 200).tolist() == [0.95, 0.75, 0.75]

@@ -6,10 +6,10 @@ from benchmarks.renewal_mcmc import SIZES, compare
 from rtcore.models.discretise import gamma_pmf, shifted_gamma_pmf
 from rtcore.models.renewal import kernels
 from rtcore.models.renewal.fit import fit_alone, posterior
-from rtcore.models.renewal.outbreak import Disease, Outbreak
-from rtcore.models.renewal.reports import Reports
-from rtcore.models.renewal.weekdays import weekday_effects
+from rtcore.models.renewal.outbreak import Disease, Outbreak, Signal
+from rtcore.models.reports import Reports
 from rtcore.models.simulate import Reporting, Transmission, simulate
+from rtcore.models.weekdays import weekday_effects
 
 GENERATION, DELAY = shifted_gamma_pmf(4.7, 2.9), gamma_pmf(10, 5)
 
@@ -26,7 +26,8 @@ def test_the_shared_tail_gives_the_answer_of_the_whole_pmfs(monkeypatch):
     whole = kernels.Kernels.of(GENERATION, DELAY)
     assert whole.head > 2 * short.head
     quick, exact = (
-        posterior(fit_alone(Outbreak(reports, reports[:0], Disease(one)), 0.03)).log_rt for one in (short, whole)
+        posterior(fit_alone(Outbreak((Signal(reports, reports[:0]),), Disease(one)), 0.03)).log_rt
+        for one in (short, whole)
     )
     assert np.abs((quick.means - exact.means) / exact.sds).max() < 0.1
     assert quick.sds == pytest.approx(exact.sds, rel=0.03)

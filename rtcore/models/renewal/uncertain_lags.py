@@ -1,4 +1,4 @@
-"""Doubt about the mean generation interval and the mean delay, carried into Rt to first order."""
+"""Uncertainty in the mean generation interval and the mean delay, carried into Rt to first order."""
 
 from dataclasses import replace
 
@@ -9,7 +9,7 @@ from rtcore.models.discretise import growth_rate, mean_lag
 from rtcore.models.renewal.mixture import Mixture
 
 
-def with_doubt(log_rt: Mixture, generation: Floats, generation_sd: float, delay_sd: float) -> Mixture:
+def with_uncertain_lags(log_rt: Mixture, generation: Floats, generation_sd: float, delay_sd: float) -> Mixture:
     """Reports fix the growth rate. A longer generation turns it into an Rt further from 1 (Wallinga and Lipsitch
     2007), and a longer delay moves the whole curve earlier."""
     variance = log_rt.sds**2

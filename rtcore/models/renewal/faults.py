@@ -1,0 +1,148 @@
+"""The newest reports read both ways: as sound, and as faulty from some day on.
+
+A fault is any run of reports that are short, doubled, or making up for earlier ones. Later reports settle which
+reading was right; until then each has its posterior probability, to which the other regions are witnesses.
+"""
+
+from copy import copy
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+from scipy.special import expit, logit
+
+from rtcore.arrays import Ints
+from rtcore.models.renewal.closeness import Pool, weigh_with_pool
+from rtcore.models.renewal.fit import Alone, fit_alone, own_priors, posterior
+from rtcore.models.renewal.mixture import log_sum
+from rtcore.models.renewal.mode import Mode, NotConvergedError
+from rtcore.models.renewal.outbreak import Fault, Outbreak
+from rtcore.models.renewal.paths import PathPrior, walk
+from rtcore.models.renewal.posterior import Posterior
+from rtcore.models.renewal.priors import FAULTS
+from rtcore.models.renewal.system import FAULT
+
+NEGLIGIBLE = 0.1
+"""A reading less likely than this is not fitted."""
+# A report is judged an outlier only once this many have come after it.
+_SETTLING_REPORTS = 2
+
+
+@dataclass(frozen=True)
+class Readings:
+    """Of an outbreak's newest reports. One of the two may be too unlikely to have been fitted."""
+
+    mode: Mode
+    """Of the likelier."""
+    sound: Posterior | None
+    faulty: Posterior | None = None
+    fault: Fault | None = None
+    probability: float = 0.0
+    """Of the fault."""
+
+    @property
+    def posterior(self) -> Posterior:
+        both = [(self.sound, 1 - self.probability), (self.faulty, self.probability)]
+        return Posterior.of([one for one, _ in both if one], [weight for one, weight in both if one])
+
+    @property
+    def in_dispute(self) -> bool:
+        """Whether both readings are likely enough to matter, and point different ways."""
+        if not self.sound or not self.faulty:
+            return False
+        today = self.mode.outbreak.reports.day[-1] - self.sound.first_day
+        if_sound, if_faulty = (each.log_rt.below(0)[today] for each in (self.sound, self.faulty))
+        return bool(abs(if_sound - if_faulty) > 0.5)
+
+
+@np.errstate(all="ignore")
+def read_newest(alone: Alone, pool: Pool | None, whole: Outbreak | None = None) -> Readings:
+    """`whole` is the outbreak with a newest report that was too wild to be in `alone`. Raises `NotConvergedError`."""
+    mode = copy(alone.mode)
+    before = _log_odds_of_a_fault(mode, pool)
+    steady = pool.usual_departure(mode) if pool else walk(alone.sigma)
+    if whole:
+        fault, correction = Fault(int(whole.reports.first_day[-1]), 2 * FAULTS.sds[-1], 1), 0.0
+    elif len(_first_days(mode)) and (before > 0 or _is_suspect(mode, steady)):
+        fault, correction = _likeliest_fault(copy(mode), steady)
+    else:
+        return Readings(mode, posterior(alone, pool, mode))
+
+    outbreak = replace(whole or mode.outbreak, believed_from=fault.first_day)
+    try:
+        faulty = fit_alone(replace(outbreak, fault=fault), alone.given_sigma)
+    except NotConvergedError:
+        if whole:
+            raise
+        return Readings(mode, posterior(alone, pool, mode))
+    probability = float(expit(before + correction + _log_bayes_factor(faulty, pool)))
+    sound = alone if probability < 1 - NEGLIGIBLE else None
+    if sound and (whole or not _all_believed(mode, fault.first_day)):
+        try:
+            sound = fit_alone(outbreak, alone.given_sigma)
+        except NotConvergedError:
+            sound, probability = None, 1.0
+    return Readings(
+        (sound if sound and probability < 0.5 else faulty).mode,
+        posterior(sound, pool) if sound else None,
+        posterior(faulty, pool) if probability >= NEGLIGIBLE else None,
+        fault,
+        probability,
+    )
+
+
+def _log_odds_of_a_fault(mode: Mode, pool: Pool | None) -> float:
+    """Before its own reports are seen. Where the other regions' reports all look faulty, so may its own be."""
+    own = 1 - (1 - FAULTS.probability) ** max(len(_first_days(mode)), 1)
+    return float(logit(np.clip(pool.common.fault_probability if pool else 0, own, 1 - NEGLIGIBLE)))
+
+
+def _first_days(mode: Mode) -> Ints:
+    """On which a fault may begin. Some sound reports must come before it."""
+    reports = mode.main.reports
+    recent = reports.day > reports.day[-1] - FAULTS.days
+    return np.unique(reports.first_day[recent & (reports.first_day >= reports.first_day[0] + FAULTS.days)])
+
+
+def _all_believed(mode: Mode, first_day: int) -> bool:
+    return bool(mode.main.weight[mode.main.reports.first_day >= first_day + mode.shift].min() > 0.5)
+
+
+def _is_suspect(mode: Mode, steady: PathPrior) -> bool:
+    """A quick test for a step on each day at once (de Jong and Penzer 1998), or an outlier that is not yet settled."""
+    days = _first_days(mode)
+    mode.system.set_prior(steady)
+    smoothed, variance = mode.system.smooth(), FAULTS.sds[0] ** 2
+    widening = 1 + variance * smoothed.information[FAULT, days]
+    support = (variance * smoothed.score[FAULT, days] ** 2 / widening - np.log(widening)) / 2
+    return log_sum(support) > np.log(len(days)) or not _all_believed(mode, days[-_SETTLING_REPORTS:][0] - mode.shift)
+
+
+def _likeliest_fault(mode: Mode, steady: PathPrior) -> tuple[Fault, float]:
+    """And the log of the mean marginal likelihood of all faults over its own."""
+    system, fit, days = mode.system, mode.main, _first_days(mode)
+    reports, working = fit.reports, fit.working()
+    # The usual working value is far too large for a report that is far too high. The deviance keeps it in scale.
+    variance = working.variance * fit.weight
+    deviance = fit.signal.observation.deviance(reports, fit.expected, fit.report_dispersion)
+    newest = np.flatnonzero(reports.first_day >= days[0])
+    system.observed[newest] += (np.sign(working.residual) * np.sqrt(deviance * variance) - working.residual)[newest]
+    unsettled = np.flatnonzero(reports.first_day >= days[-_SETTLING_REPORTS:][0])
+    system.observation_noise[unsettled] = variance[unsettled]
+    system.set_prior(steady)
+    faults = [Fault(int(day), *kind) for day in days - mode.shift for kind in product(FAULTS.sds, FAULTS.persistences)]
+    found = np.empty(len(faults))
+    for index, fault in enumerate(faults):
+        system.set_fault(fault)
+        found[index] = system.log_likelihood()
+    return faults[int(found.argmax())], log_sum(found) - np.log(len(found)) - found.max()
+
+
+def _log_bayes_factor(faulty: Alone, pool: Pool | None) -> float:
+    """Of the fault against none. Both are judged in one linear model, with the noise that the sound reports show."""
+    mode = copy(faulty.mode)
+    with_fault = weigh_with_pool(mode, faulty.weighted, pool)[0]
+    mode.system.set_fault(None)
+    without = weigh_with_pool(mode, own_priors(mode, faulty.given_sigma), pool)[0]
+    terms = np.log(with_fault.weights) + without.log_likelihoods - with_fault.log_likelihoods
+    return -log_sum(terms[np.isfinite(terms)])
