@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rtcore.arrays import Bools, Floats, Ints
+from rtcore.models.nowcast.odd_vintages import overdue, usual_vintages
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class DevelopmentPrior:
     """A correction is shrunk as if this many late cases had shown none."""
     weeks: float = 2.0
     """And this many weeks of them, since late reports come in batches."""
-    doubt: float = 0.3
+    relative_sd: float = 0.3
     """The relative sd of what is still to come, before any week has shown it."""
     drift: float = 0.2
     """The part of that sd which no past week can show: delays to come are not delays past."""
@@ -34,10 +35,10 @@ class DevelopmentPrior:
 
 
 PRIOR = DevelopmentPrior()
-_WEEKS_OF_DOUBT = 2.0
-_FEWEST_TO_TAME = 3
+_PRIOR_WEEKS = 2.0
+_FEWEST_TO_WINSORISE = 3
 # A week that redefines a region's whole history says no more of late reports than one that is merely this far off.
-_MOST_DOUBT = 3.0
+_LARGEST_SD = 3.0
 
 
 @dataclass(frozen=True)
@@ -47,24 +48,26 @@ class Development:
     completeness: Floats
     """The share of its final value that a count holds. Above 1 where counts are mostly revised down."""
     sd: Floats
-    """Of the part still to come, as a share of the final value, apart from chance."""
+    """Of the part still to come, as a share of the final value, apart from Poisson noise."""
     churn: Floats
     """The share of the final value that is still to be added or taken away."""
     may_fall: bool
     """Whether any count has been revised down."""
 
 
-def learn_development(triangle: Floats, in_pool: Floats, week: int) -> Development:
+def learn_development(triangle: Floats, in_pool: Floats, week: int, holidays: Bools | None = None) -> Development:
     """`triangle` is by region, vintage and age, NaN where unknown. `week` is how many vintages make a week.
 
-    `in_pool` is 0 for a total, which would count its parts twice, and 1 for the others.
+    `in_pool` is 0 for a total, which would count its parts twice, and 1 for the others. `holidays` is for the last
+    week's vintages, the newest first.
     """
-    before, untamed = triangle[:, :-1, :-1], triangle[:, 1:, 1:] - triangle[:, :-1, :-1]
-    known = ~np.isnan(untamed) & (before >= 0)
+    before, revised = triangle[:, :-1, :-1], triangle[:, 1:, 1:] - triangle[:, :-1, :-1]
+    known = ~np.isnan(revised) & (before >= 0)
     if week == 1:
-        known &= known.sum(axis=1, keepdims=True) >= _FEWEST_TO_TAME
-    before, untamed = np.where(known, before, 0), np.where(known, untamed, 0)
-    added, ago = _tamed(before, untamed, known) if week == 1 else untamed, np.arange(before.shape[1])[::-1]
+        known &= known.sum(axis=1, keepdims=True) >= _FEWEST_TO_WINSORISE
+    known &= usual_vintages(triangle, known, week)[..., None]
+    before, revised = np.where(known, before, 0), np.where(known, revised, 0)
+    added, ago = _winsorised(before, revised, known) if week == 1 else revised, np.arange(before.shape[1])[::-1]
     recency = 0.5 ** (ago / (PRIOR.half_life_days if week == 7 else PRIOR.half_life_vintages))
     # 0 for the vintages on the next one's weekday, 1 for those on the weekday after, and so on.
     weekday, pool = (-ago - 1) % week, in_pool[:, None, None]
@@ -74,10 +77,10 @@ def learn_development(triangle: Floats, in_pool: Floats, week: int) -> Developme
     in_week = np.eye(ago[0] // week + 1)[ago // week]
     excess, usual = (
         np.einsum("rva,vk->rka", each, in_week, optimize=True)
-        for each in (added + (untamed - added) / 3 - growth[:, weekday] * before, scale[:, weekday] * before)
+        for each in (added + (revised - added) / 3 - growth[:, weekday] * before, scale[:, weekday] * before)
     )
     weight, kernel = recency[::-1][::week], _kernel(before.shape[2])
-    doubt = np.hypot(_doubt(excess.sum(axis=2), usual.sum(axis=2), weight, in_pool), PRIOR.drift)
+    relative_sd = np.hypot(_relative_sd(excess.sum(axis=2), usual.sum(axis=2), weight, in_pool), PRIOR.drift)
     # One vintage a week cannot tell a lasting change from a slow week.
     change = (week > 1) * _latest_change(
         (pool * excess).sum(axis=0) @ kernel, (pool * usual).sum(axis=0) @ kernel, weight
@@ -86,7 +89,10 @@ def learn_development(triangle: Floats, in_pool: Floats, week: int) -> Developme
     # Where the oldest counts still grow, delays outlast the triangle. An inverse-square tail is twice its last third.
     oldest = growth[:, :, growth.shape[2] * 2 // 3 + 1 :].mean(axis=1, keepdims=True).sum(axis=2)
     growth[:, :, -1] += np.clip(2 * oldest, 0, 0.2)
-    return Development(*_developed(growth, scale, doubt, np.abs(change) * scale), may_fall=bool((untamed < 0).any()))
+    completeness, sd, churn = _developed(growth, scale, relative_sd, np.abs(change) * scale)
+    held_up = completeness * (1 - overdue(triangle, growth, np.zeros(week, bool) if holidays is None else holidays))
+    sd = np.hypot(sd, relative_sd[:, None] * held_up)
+    return Development(completeness - held_up, sd, churn + held_up, may_fall=bool((revised < 0).any()))
 
 
 def _growth(
@@ -116,7 +122,7 @@ def _growth(
     return growth, np.maximum(np.abs(growth), least_scale)
 
 
-def _tamed(before: Floats, added: Floats, known: Bools) -> Floats:
+def _winsorised(before: Floats, added: Floats, known: Bools) -> Floats:
     """Pull in each region's wildest revisions at each age. With one vintage a week, a single wrong count would
     otherwise pass for its habit."""
     ordered = np.sort(np.where(known, added / (before + 1), np.inf), axis=1)
@@ -125,8 +131,8 @@ def _tamed(before: Floats, added: Floats, known: Bools) -> Floats:
         np.nan_to_num(np.take_along_axis(ordered, place.astype(int), axis=1), posinf=0)
         for place in (np.ceil(last * PRIOR.trimmed), np.floor(last * (1 - PRIOR.trimmed)))
     )
-    chance = np.sqrt(before + 1) / 2
-    return np.asarray(known * np.clip(added, low * (before + 1) - chance, high * (before + 1) + chance))
+    poisson_sd = np.sqrt(before + 1) / 2
+    return np.asarray(known * np.clip(added, low * (before + 1) - poisson_sd, high * (before + 1) + poisson_sd))
 
 
 def _kernel(ages: int) -> Floats:
@@ -134,16 +140,16 @@ def _kernel(ages: int) -> Floats:
     return np.asarray(np.exp(-0.5 * ((position[:, None] - position) / PRIOR.age_bandwidth) ** 2))
 
 
-def _doubt(excess: Floats, usual: Floats, weight: Floats, in_pool: Floats) -> Floats:
-    """By region: the relative sd of a week's late cases, beyond chance. The arrays are by region and week."""
+def _relative_sd(excess: Floats, usual: Floats, weight: Floats, in_pool: Floats) -> Floats:
+    """By region: the relative sd of a week's late cases, beyond Poisson noise. The arrays are by region and week."""
     telling = weight * usual / (usual + PRIOR.cases)
-    variance = np.minimum((excess**2 - usual) / (usual + 1) ** 2, _MOST_DOUBT**2)
+    variance = np.minimum((excess**2 - usual) / (usual + 1) ** 2, _LARGEST_SD**2)
     own, mass = (telling * variance).sum(axis=1), telling.sum(axis=1)
-    common = (in_pool @ own / in_pool.sum() + _WEEKS_OF_DOUBT * PRIOR.doubt**2) / (
-        in_pool @ mass / in_pool.sum() + _WEEKS_OF_DOUBT
+    common = (in_pool @ own / in_pool.sum() + _PRIOR_WEEKS * PRIOR.relative_sd**2) / (
+        in_pool @ mass / in_pool.sum() + _PRIOR_WEEKS
     )
-    common = max(common, PRIOR.doubt**2 / 9)
-    return np.asarray(np.sqrt(np.maximum(own + _WEEKS_OF_DOUBT * common, common) / (mass + _WEEKS_OF_DOUBT)))
+    common = max(common, PRIOR.relative_sd**2 / 9)
+    return np.asarray(np.sqrt(np.maximum(own + _PRIOR_WEEKS * common, common) / (mass + _PRIOR_WEEKS)))
 
 
 def _latest_change(excess: Floats, usual: Floats, weight: Floats) -> Floats:
@@ -157,7 +163,7 @@ def _latest_change(excess: Floats, usual: Floats, weight: Floats) -> Floats:
     return np.asarray(departure[0] * np.maximum(0, 1 - 9 * noise / ((departure[0] - centre) ** 2 + 1e-12)))
 
 
-def _developed(growth: Floats, scale: Floats, doubt: Floats, unsettled: Floats) -> tuple[Floats, Floats, Floats]:
+def _developed(growth: Floats, scale: Floats, relative_sd: Floats, unsettled: Floats) -> tuple[Floats, Floats, Floats]:
     """Follow each age's count through the vintages to come. The arrays are by region, weekday and age."""
     regions, week, ages = growth.shape
     final, churn, extra = np.ones((regions, ages + 1)), np.zeros((regions, ages + 1)), np.zeros((regions, ages + 1))
@@ -167,10 +173,10 @@ def _developed(growth: Floats, scale: Floats, doubt: Floats, unsettled: Floats) 
         extra[:, now] += final[:, now] * unsettled[steps]
         final[:, now] *= 1 + growth[steps]
     churn, extra = churn / final, extra / final
-    return 1 / final, np.hypot(doubt[:, None] * churn, extra / 2), churn
+    return 1 / final, np.hypot(relative_sd[:, None] * churn, extra / 2), churn
 
 
 def given_development(completeness: Floats, regions: int) -> Development:
     """From shares that the user states, newest first."""
     shares = np.tile(completeness, (regions, 1))
-    return Development(shares, PRIOR.doubt / 2 * (1 - shares), 1 - shares, may_fall=False)
+    return Development(shares, PRIOR.relative_sd / 2 * (1 - shares), 1 - shares, may_fall=False)

@@ -22,7 +22,7 @@ class Remainder:
 
     expected: Floats
     shared_sd: Floats
-    """From doubt about the delays, which errs alike on all days."""
+    """From uncertainty about the delays, which errs alike on all days."""
     own_variance: Floats
     churn: Floats
     """The cases still to be added or taken away."""
@@ -62,7 +62,7 @@ def remainder(arrived: Floats, development: Development, week: int) -> Remainder
         growth = np.clip(last / previous, 0.5, 2) ** 0.7
         guess = (0.7 * earlier[:, week - 1] + 0.3 * last / week) * growth
         prior = np.where(np.isnan(guess), 1e-9, _LEVEL_CASES / (1 + _LEVEL_CASES / (np.nan_to_num(guess) + 1) / week))
-        # Doubt about the share makes each arrived case count for less.
+        # Uncertainty about the share makes each arrived case count for less.
         worth = 1 / (1 + own * (development.sd[:, age] / np.maximum(share[:, age], 0.02)) ** 2)
         precision[:, age] = prior + worth * own
         level[:, age] = precision[:, age] / (prior / (np.nan_to_num(guess) + 0.1) + worth * share[:, age])
