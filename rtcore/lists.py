@@ -10,3 +10,8 @@ def listed(items: Sequence[str], most: int | None = None) -> str:
     # A county's name holds a comma of its own.
     separator, last = ("; ", "; and ") if any("," in item for item in items[:-1]) else (", ", " and ")
     return last.join(filter(None, [separator.join(items[:-1]), *items[-1:]]))
+
+
+def number(value: float) -> str:
+    """Whole where it is whole or large; otherwise to three figures."""
+    return f"{value:,.0f}" if abs(value) >= 100 or value % 1 == 0 else f"{value:.3g}"

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
@@ -15,6 +15,8 @@ class Region:
     name: str
     is_total: bool = False
     """A sum of other regions, such as a nation: estimated, but left out when sigma is pooled."""
+    stratum_of: str | None = None
+    """For one stratum of a region, that region's id. Its `name` is the stratum's."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,9 @@ class Counts:
     `count` (float, never NaN, possibly negative). A day with no report has no row. Optional columns:
     `imported` (the part of `count` infected elsewhere) and `vintage` (datetime64: the day on which the source
     published that row, for sources that keep their own history).
+
+    For any other signal than counts, `count` holds its values. These columns may go with them: `denominator`, and for
+    wastewater `flow`, `limit` and `site`. A region has a row for each site, and for each sample of a day.
     """
 
     table: pd.DataFrame
@@ -51,6 +56,11 @@ class Counts:
     """Of the copy that these rows were cut from. Their counts had that much longer to fill in."""
     reading: Mapping[str, str | list[str]] | None = None
     """How the table reader read them, as values for ReadSettings."""
+    others: Mapping[str, "Counts"] = field(default_factory=dict)
+    """The other signals of the same regions, by name."""
+    strata: "Counts | None" = None
+    whole: float = 100.0
+    """Of a share or a positivity: 100 for percentages, and 1 for proportions."""
 
     @property
     def warnings(self) -> list[str]:
@@ -65,6 +75,15 @@ class Counts:
 
     def as_of(self, day: dt.date | None) -> "Counts":
         """Only what is dated on or before `day`, as the source had it then, where it keeps a history."""
+        others = {name: known for name, own in self.others.items() if len((known := own._known_by(day)).table)}
+        return replace(self._cut(day), others=others, strata=self.strata and self.strata._cut(day))
+
+    def _known_by(self, day: dt.date | None) -> "Counts":
+        """Nothing, where its history begins later: a result can do without this signal, and must not see ahead."""
+        cut = self._cut(day)
+        return replace(cut, table=cut.table[:0]) if "vintage" in self.table and cut.vintage is None else cut
+
+    def _cut(self, day: dt.date | None) -> "Counts":
         table, vintage, vintages = self.table if self.vintages is None else self.vintages, None, None
         if "vintage" in table:
             known = table if day is None else table[table["vintage"] <= pd.Timestamp(day)]

@@ -66,3 +66,5 @@ class Result:
     """Sentences about the whole dataset, such as that its source has stopped."""
     posteriors: Mapping[str, Posteriors] = field(default_factory=dict)
     """By region id, for the highlighted regions, from the first method that has a grid."""
+    whole: float = 100.0
+    """Of a share or a positivity: 100 where its values are percentages, and 1 where they are proportions."""

@@ -21,6 +21,8 @@ GROWTH_COLUMNS = (
     "fastest_halving_days",
 )
 
+LEVEL_NAMES = ("very_low", "low", "moderate", "high", "very_high")
+
 _REGION = [("region", _TEXT), ("region_name", _TEXT)]
 _RT = [(name, _NUMBER) for name in RT_COLUMNS]
 _GROWTH = [(name, _NUMBER) for name in GROWTH_COLUMNS]
@@ -76,6 +78,12 @@ SCHEMAS: dict[str, pa.Schema] = {
             *_GROWTH,
             ("informed_until", _DATE),
             ("borrowed", _FLAG),
+            ("p_rise", _NUMBER),
+            ("level", _TEXT),
+            ("value", _NUMBER),
+            ("per_100k", _NUMBER),
+            ("season_start", _DATE),
+            ("p_peak_passed", _NUMBER),
         ]
     ),
     "periods": pa.schema(
@@ -100,10 +108,32 @@ SCHEMAS: dict[str, pa.Schema] = {
             ("quantile", _NUMBER),
             ("cases", _NUMBER),
             ("model", _TEXT),
+            ("value", _NUMBER),
         ]
     ),
     "nowcasts": pa.schema(
-        [*_REGION, ("date", _DATE), ("days_covered", _WHOLE), ("quantile", _NUMBER), ("cases", _NUMBER)]
+        [
+            *_REGION,
+            ("date", _DATE),
+            ("days_covered", _WHOLE),
+            ("quantile", _NUMBER),
+            ("cases", _NUMBER),
+            ("value", _NUMBER),
+        ]
+    ),
+    "observations": pa.schema(
+        [
+            *[(name, _TEXT) for name in ("signal", "region", "site")],
+            ("date", _DATE),
+            ("days_covered", _WHOLE),
+            ("value", _NUMBER),
+            ("fitted", _NUMBER),
+            ("below_limit", _FLAG),
+        ]
+    ),
+    "levels": pa.schema([("region", _TEXT), ("level", _TEXT), ("from_value", _NUMBER)]),
+    "trajectories": pa.schema(
+        [("region", _TEXT), ("sample", _WHOLE), ("date", _DATE), ("days_covered", _WHOLE), ("value", _NUMBER)]
     ),
     "revisions": pa.schema(
         [
@@ -133,14 +163,34 @@ SCHEMAS: dict[str, pa.Schema] = {
     ),
 }
 
+SCHEMAS["signal_forecasts"] = SCHEMAS["forecasts"].append(pa.field("signal", _TEXT))
+SCHEMAS["strata"] = SCHEMAS["estimates"].append(pa.field("stratum", _TEXT))
+SCHEMAS["strata_standings"] = SCHEMAS["standings"].append(pa.field("stratum", _TEXT))
+
 # By table, the columns that files of earlier releases lack. They are read as nulls.
-ADDED_COLUMNS: dict[str, tuple[str, ...]] = {"standings": ("informed_until", "borrowed"), "forecasts": ("model",)}
+ADDED_COLUMNS: dict[str, tuple[str, ...]] = {
+    "standings": (
+        "informed_until",
+        "borrowed",
+        "p_rise",
+        "level",
+        "value",
+        "per_100k",
+        "season_start",
+        "p_peak_passed",
+    ),
+    "forecasts": ("model", "value"),
+    "nowcasts": ("value",),
+}
 
 
 def with_added_columns(name: str, table: pa.Table) -> pa.Table:
     for index, field in enumerate(SCHEMAS.get(name, ())):
         if field.name in ADDED_COLUMNS.get(name, ()) and field.name not in table.column_names:
-            table = table.add_column(min(index, table.num_columns), field, pa.nulls(len(table), field.type))
+            # Earlier releases forecast only counts.
+            is_count = field.name == "value" and "cases" in table.column_names
+            column = table["cases"] if is_count else pa.nulls(len(table), field.type)
+            table = table.add_column(min(index, table.num_columns), field, column)
     return table
 
 

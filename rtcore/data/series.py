@@ -1,13 +1,15 @@
-"""One region's counts, prepared for the estimators."""
+"""One region's signals, prepared for the estimators."""
 
 import datetime as dt
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 import numpy as np
 
 from rtcore.arrays import Days, Floats, Ints
+from rtcore.data.unit import Unit
+from rtcore.models.reports import Reports
 
 # The forecast hubs' 23.
 LEVELS = np.array([0.01, 0.025, *np.arange(1, 20) / 20, 0.975, 0.99])
@@ -31,6 +33,8 @@ class Kind(StrEnum):
     ABRUPT_CHANGE = "abrupt_change"
     POOR_FIT = "poor_fit"
     OUTLIER = "outlier"
+    FAULTY_REPORTS = "faulty_reports"
+    SIGNAL_DISAGREES = "signal_disagrees"
     NOT_CONVERGED = "not_converged"
     NOT_ESTIMATED = "not_estimated"
     SIGMA = "sigma"
@@ -55,12 +59,16 @@ class Shares:
     variance: Floats
     """Of the log of their product, apart from `step_variance`."""
     step_variance: Floats
-    """Of a step in that log, on this day, that all later reports inherit."""
+    """Of an error in `completeness`, on this day, that all newer reports inherit."""
+    change_variance: Floats
+    """Of a lasting step in the log of the share reported, on this day."""
+    effort: Floats
+    """The tests or visits behind it, as a multiple of the newest week's."""
 
 
 @dataclass(frozen=True)
 class Quantiles:
-    """Of counts: `values[i, j]` is quantile `LEVELS[j]` of the count of the `covers[i]` days to `dates[i]`."""
+    """`values[i, j]` is quantile `LEVELS[j]` of the report that covers the `covers[i]` days to `dates[i]`."""
 
     dates: Days
     covers: Ints
@@ -96,6 +104,20 @@ class RegionSeries:
     nowcast: Quantiles | None = None
     undecided: tuple[int, int, float] | None = None
     """The last day, days covered and count of a newest report that may be a backlog or a surge."""
+    unit: Unit = field(default_factory=Unit)
+    """Any signal but a count is held in equivalent counts."""
+    samples: Reports | None = None
+    """The reports one by one, where they have more than a value: tests, a site or a limit of detection."""
+    others: Mapping[str, "RegionSeries"] = field(default_factory=dict)
+    """The region's other signals, by name. Each has its own `start`."""
+    kernel: Floats | None = None
+    """Of one of those: its delay from infection."""
+    sites: tuple[str, ...] = ()
+    """The names of the sites that `samples` number."""
+    stratum_of: str | None = None
+    population: int | None = None
+    susceptible: float | None = None
+    """At the start, where that limits the outbreak."""
 
     @property
     def days(self) -> int:
@@ -109,6 +131,13 @@ class RegionSeries:
     def newest_report(self) -> int:
         """The day of the newest report that is used or undecided; -1 with none."""
         return self.undecided[0] if self.undecided else int(np.flatnonzero(self.covers).max(initial=-1))
+
+    def usable_reports(self) -> Reports:
+        reports = self.samples or Reports.from_daily(self.reports, self.covers)
+        if not (shares := self.shares):
+            return reports
+        share, effort = (shares.completeness * shares.holiday)[reports.day], reports.effort * shares.effort[reports.day]
+        return replace(reports, share=share, share_variance=shares.variance[reports.day], effort=effort)
 
     def date_at(self, index: int) -> dt.date:
         return self.start + dt.timedelta(days=int(index))

@@ -44,6 +44,10 @@ class Manifest(BaseModel):
     flow_run: dict[str, str] = Field(default_factory=dict)
     settings: dict[str, Any]
     source: Provenance
+    other_sources: dict[str, Provenance] = Field(default_factory=dict)
+    """Of the other signals that it used, by name."""
+    whole: float = 100.0
+    """Of a share or a positivity: 100 for percentages, and 1 for proportions."""
     coverage: Coverage | None = None
     reading: dict[str, str | list[str]] | None = None
     """How the table reader read the source, as values for the dataset's `read` settings."""

@@ -12,7 +12,9 @@ from pydantic import Field, SecretStr, ValidationError
 from rtcore.errors import InputError
 from rtcore.settings.base import Settings, explain, suggest
 from rtcore.settings.dataset import Contact, Dataset, TimeZone
+from rtcore.settings.lags import split_path
 from rtcore.settings.notify import Addresses
+from rtcore.settings.reading import with_count_column
 
 DEFAULT_FILE = Path("rtflow.toml")
 DEFAULT_LAKE = "data_lake"
@@ -104,7 +106,10 @@ def _overlay(built_in: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any
     merged = built_in | changes
     for table in ("read", "wiki"):
         if isinstance(changes.get(table), dict):
-            merged[table] = built_in.get(table, {}) | changes[table]
+            merged[table] = built_in.get(table, {}) | with_count_column(changes[table])
+    if "source" in changes and "other_signals" not in changes:
+        # Another source need not have the built-in one's regions.
+        merged.pop("other_signals", None)
     if "source" in changes and "wiki" not in changes and not changes["source"].endswith("api.php"):
         merged.pop("wiki", None)
     return merged
@@ -128,10 +133,17 @@ def _read(path: Path) -> dict[str, Any]:
     for name, values in datasets.items():
         if "name" in values:
             raise InputError(f"{path}: datasets.{name}: a dataset is named by its table. Did you mean 'title'?")
-        for key in ("source", "boundaries"):
-            if key in values:
-                values[key] = located(str(values[key]), path.parent)
-        for key in ("generation", "delay"):
-            if isinstance(values.get(key), str) and values[key].lower().endswith(".csv"):
-                values[key] = located(values[key], path.parent)
+        others = values.get("other_signals")
+        for table in (values, *(others.values() if isinstance(others, dict) else ())):
+            if isinstance(table, dict):
+                _locate_paths(table, path.parent)
     return own
+
+
+def _locate_paths(values: dict[str, Any], folder: Path) -> None:
+    for key in ("source", "boundaries"):
+        if key in values:
+            values[key] = located(str(values[key]), folder)
+    for key in ("generation", "delay", "stay"):
+        if isinstance(values.get(key), str) and split_path(values[key])[0].lower().endswith(".csv"):
+            values[key] = located(values[key], folder)

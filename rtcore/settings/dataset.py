@@ -8,10 +8,16 @@ from pydantic import AfterValidator, Field, ValidationError, model_validator
 
 from rtcore.errors import InputError
 from rtcore.settings.base import Settings, explain
+from rtcore.settings.calendar import Changes, Exclusion, Holidays
+from rtcore.settings.lags import Lags
 from rtcore.settings.model import ModelSettings
 from rtcore.settings.notify import Addresses
 from rtcore.settings.r0 import R0Settings
-from rtcore.settings.reading import ReadSettings
+from rtcore.settings.reading import ReadSettings, with_count_column
+from rtcore.settings.signals import COUNTED, MAIN, SignalKind
+
+_OF_EVERY_SIGNAL = ("disease", "generation", "clean", "time_zone", "contact")
+_OF_THE_VALUES = ("count_column", "imported_column", "denominator_column", "flow_column", "limit_column", "site_column")
 
 
 def _known_zone(name: str) -> str:
@@ -23,6 +29,7 @@ def _known_zone(name: str) -> str:
 
 
 TimeZone = Annotated[str, AfterValidator(_known_zone)]
+SignalName = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,39}$")]
 Contact = Annotated[str, Field(pattern=r"^[ -~]{3,200}$")]
 """How a wiki's operators can reach the user. It goes into an HTTP header, so it is plain ASCII."""
 
@@ -48,6 +55,25 @@ class WikiPage(Settings):
     last_revision: dt.date | None = None
 
 
+class OtherSignal(Settings):
+    """One more signal of the dataset's regions. With no `source` it is read from the dataset's own."""
+
+    source: str | None = None
+    mirror_path: str | None = None
+    parser: str | None = None
+    read: ReadSettings = ReadSettings()
+    signal: SignalKind = "count"
+    counted: str | None = Field(None, min_length=1, max_length=30)
+    credit: str = ""
+    delay: Lags | None = None
+    stay: Lags | None = None
+    detection_limit: float | None = None
+    completeness: tuple[float, ...] = ()
+    holidays: Holidays | None = None
+    reporting_changes: Changes = ()
+    exclude: tuple[Exclusion, ...] = ()
+
+
 class Dataset(ModelSettings):
     # The name becomes a folder, so it must mean the same on every file system.
     name: str = Field(pattern=r"^[a-z0-9][a-z0-9_-]{0,63}$")
@@ -64,6 +90,7 @@ class Dataset(ModelSettings):
     contact: Contact | None = None
     parser: str = "table"
     read: ReadSettings = ReadSettings()
+    other_signals: dict[SignalName, OtherSignal] = Field(default_factory=dict)
     place: str | None = None
     r0: R0Settings = R0Settings()
 
@@ -74,6 +101,34 @@ class Dataset(ModelSettings):
     figure_format: Literal["png", "svg"] = "png"
     most_regions_drawn: int = Field(200, ge=1)
     notify: Addresses | None = None
+
+    @model_validator(mode="after")
+    def _check_the_signals(self) -> Self:
+        if "counted" not in self.model_fields_set:
+            self.__dict__["counted"] = COUNTED[self.signal]
+        self.__dict__["read"] = self.read.of_signal(self.signal)
+        for name in self.other_signals:
+            if name == MAIN:
+                raise ValueError(f"other_signals: '{MAIN}' is the name of the dataset's own signal")
+            try:
+                self.of_signal(name)
+            except ValidationError as error:
+                raise ValueError(f"other_signals.{name}: {explain(error)}") from None
+        return self
+
+    def of_signal(self, name: str) -> "Dataset":
+        """One of `other_signals`, as a dataset of the same disease."""
+        own, given = self.other_signals[name].model_dump(exclude_unset=True), self.model_dump(exclude_unset=True)
+        shared: dict[str, Any] = {key: given[key] for key in _OF_EVERY_SIGNAL if key in given}
+        if "delay" in given and "wastewater" not in (self.signal, own.get("signal")):
+            shared["delay"] = given["delay"]
+        if not own.get("source"):
+            layout = {key: value for key, value in given.get("read", {}).items() if key not in _OF_THE_VALUES}
+            shared |= {"source": self.source, "mirror_path": self.mirror_path, "parser": self.parser}
+            own = {key: value for key, value in own.items() if value is not None} | {
+                "read": layout | own.get("read", {})
+            }
+        return Dataset.model_validate({"name": self.name, "counted": name[:30]} | shared | own)
 
     @property
     def label(self) -> str:
@@ -100,7 +155,7 @@ class Dataset(ModelSettings):
         given = {key: value for key, value in changes.items() if value is not None}
         values = self.model_dump(exclude_unset=True)
         if isinstance(given.get("read"), dict):
-            given["read"] = values.get("read", {}) | given["read"]
+            given["read"] = values.get("read", {}) | with_count_column(given["read"])
         try:
             return self.model_validate(values | given)
         except ValidationError as error:

@@ -15,6 +15,7 @@ class Preset(Settings):
     name: str
     generation: Lags
     delay: Lags
+    shedding: Lags | None = None
     offspring_dispersion: float | None = None
     highest_rt: float
     sources: dict[str, str]

@@ -2,6 +2,7 @@
 
 import csv
 import math
+import re
 from pathlib import Path
 from typing import Any, Self
 
@@ -21,11 +22,14 @@ class Lags(Settings):
     sd: float | None = Field(None, gt=0, le=LONGEST_LAG_DAYS / 4)
     pmf: tuple[float, ...] | None = Field(None, max_length=LONGEST_LAG_DAYS + 1)
     mean_sd: float = Field(0, ge=0, le=LONGEST_LAG_DAYS / 4)
-    """Doubt about the mean."""
+    """The uncertainty of the mean."""
 
     @model_validator(mode="before")
     @classmethod
     def _accept_short_forms(cls, value: Any) -> Any:
+        if not isinstance(value, cls) and hasattr(value, "pmf") and hasattr(value, "mean_sd"):
+            # A fitted interval.
+            return {"pmf": tuple(value.pmf), "mean_sd": min(value.mean_sd, value.mean / 2.1)}
         if isinstance(value, str | Path):
             return _from_text(str(value))
         if isinstance(value, list | tuple) and len(value) in (2, 3):
@@ -63,17 +67,23 @@ class Lags(Settings):
 
     def __str__(self) -> str:
         mean, sd = self.moments()
-        doubt = f" ± {self.mean_sd:g}" if self.mean_sd else ""
-        return f"mean {mean:.3g}{doubt} and sd {sd:.3g} days" + (" (given as a PMF)" if self.pmf else "")
+        uncertainty = f" ± {self.mean_sd:g}" if self.mean_sd else ""
+        return f"mean {mean:.3g}{uncertainty} and sd {sd:.3g} days" + (" (given as a PMF)" if self.pmf else "")
 
 
 def _from_text(text: str) -> dict[str, Any]:
-    """Read `MEAN,SD` or `MEAN,SD,MEAN_SD`, or the path of a CSV file with the columns `lag,p`."""
+    """Read `MEAN,SD` or `MEAN,SD,MEAN_SD`, or `FILE` or `FILE,MEAN_SD` for a CSV file with the columns `lag,p`."""
     try:
-        mean, sd, *doubt = (float(part) for part in text.split(",", 2))
+        mean, sd, *uncertainty = (float(part) for part in text.split(",", 2))
     except ValueError:
-        return {"pmf": _read_pmf(Path(text))}
-    return {"mean": mean, "sd": sd, "mean_sd": sum(doubt)}
+        path, mean_sd = split_path(text)
+        return {"pmf": _read_pmf(Path(path)), "mean_sd": mean_sd}
+    return {"mean": mean, "sd": sd, "mean_sd": sum(uncertainty)}
+
+
+def split_path(text: str) -> tuple[str, float]:
+    found = re.fullmatch(r"(.+),\s*(\d+\.?\d*)", text)
+    return (found[1], float(found[2])) if found and not Path(text).is_file() else (text, 0.0)
 
 
 def _read_pmf(path: Path) -> tuple[float, ...]:

@@ -8,15 +8,24 @@ from rtcore.settings.base import Settings, suggest
 from rtcore.settings.calendar import Changes, DayOfYear, Exclusion, Holidays
 from rtcore.settings.diseases import ALIASES, presets
 from rtcore.settings.lags import Lags
+from rtcore.settings.signals import SignalKind
 
 MethodName = Literal["systrom", "window", "cumulative", "cori", "renewal"]
 METHOD_NAMES: tuple[str, ...] = get_args(MethodName)
+
+People = Annotated[int, Field(ge=1, le=10**10)]
+
+_MOST_ON_THE_SAME_DAY = 0.2
 
 SARS_COV_2_GENERATION = Lags(mean=4.7, sd=2.9)
 
 
 class ModelSettings(Settings):
     methods: tuple[MethodName, ...] = Field(("renewal",), min_length=1)
+
+    signal: SignalKind = "count"
+    detection_limit: float | None = Field(None, gt=0)
+    stay: Lags | None = None
 
     clean: bool = True
     exclude: tuple[Exclusion, ...] = ()
@@ -40,6 +49,11 @@ class ModelSettings(Settings):
     pool: bool = True
     season_peak: DayOfYear | None = None
 
+    by: str | None = Field(None, min_length=1)
+    population: People | dict[str, People] | None = None
+    immune: float | None = Field(None, ge=0, lt=1)
+    thresholds: tuple[float, float, float, float] | None = None
+
     @property
     def disease_is_assumed(self) -> bool:
         return self.disease is None and "generation" not in self.model_fields_set
@@ -47,18 +61,42 @@ class ModelSettings(Settings):
     @model_validator(mode="after")
     def _fill_in_the_preset(self) -> Self:
         """Its values are not marked as set, so a copy with another disease takes that one's."""
-        for key, value in presets()[self.disease].settings().items() if self.disease else ():
-            if key not in self.model_fields_set:
-                self.__dict__[key] = value
+        values = presets()[self.disease].settings() if self.disease else {}
+        if self.signal != "count":
+            # No other signal holds most infections, so in each of them superspreading averages out.
+            values["offspring_dispersion"] = None
+        if self.signal == "wastewater":
+            disease = "covid" if self.disease_is_assumed else self.disease
+            values["delay"] = presets()[disease].shedding if disease else None
+            if values["delay"] is None and "delay" not in self.model_fields_set:
+                raise ValueError("no shedding profile is known for this disease: give it, from infection, as `delay`")
+        self.__dict__.update({key: value for key, value in values.items() if key not in self.model_fields_set})
         return self
 
-    @field_validator("delay", "offspring_dispersion", "holidays", "season_peak", mode="before")
+    @model_validator(mode="after")
+    def _check_the_signal(self) -> Self:
+        if self.signal != "count" and (others := [name for name in self.methods if name != "renewal"]):
+            raise ValueError(f"{', '.join(others)} can only use counts. For the signal '{self.signal}', use renewal")
+        if (self.signal == "occupancy") != (self.stay is not None):
+            raise ValueError("the signal 'occupancy' needs `stay`, the length of stay, and no other signal takes it")
+        if self.detection_limit and self.signal != "wastewater":
+            raise ValueError("`detection_limit` is only for the signal 'wastewater'")
+        if self.immune is not None and (self.population is None or self.signal != "count"):
+            raise ValueError("`immune` needs `population`, and counts that hold most infections")
+        if (
+            self.thresholds
+            and not 0 < self.thresholds[0] < self.thresholds[1] < self.thresholds[2] < self.thresholds[3]
+        ):
+            raise ValueError("`thresholds` must be above 0 and rise: where low, moderate, high and very high begin")
+        return self
+
+    @field_validator("delay", "offspring_dispersion", "holidays", "season_peak", "by", mode="before")
     @classmethod
     def _false_is_none(cls, value: Any) -> Any:
         """TOML has no null with which to turn off a preset's or a built-in dataset's value."""
         return None if value is False or (isinstance(value, str) and value.lower() == "none") else value
 
-    @field_validator("completeness", mode="before")
+    @field_validator("completeness", "thresholds", mode="before")
     @classmethod
     def _shares_from_text(cls, value: Any) -> Any:
         return value.split(",") if isinstance(value, str) else [value] if isinstance(value, float) else value
@@ -84,6 +122,20 @@ class ModelSettings(Settings):
             if name not in METHOD_NAMES:
                 raise ValueError(f"unknown method '{name}'. {suggest(str(name), METHOD_NAMES)}")
         return tuple(dict.fromkeys(names))
+
+    @field_validator("generation", mode="before")
+    @classmethod
+    def _same_day_is_the_next(cls, given: Any) -> Any:
+        """A fitted serial interval has some onsets on the infector's own day, which a daily model cannot have.
+
+        A bare list is not so treated: one that starts above 0 has probably left out lag 0.
+        """
+        if isinstance(given, Lags | dict | list | tuple):
+            return given
+        lags = Lags.model_validate(given)
+        if lags.pmf is None or len(lags.pmf) < 2 or lags.pmf[0] > _MOST_ON_THE_SAME_DAY:
+            return lags
+        return lags.model_copy(update={"pmf": (0.0, lags.pmf[0] + lags.pmf[1], *lags.pmf[2:])})
 
     @field_validator("generation")
     @classmethod

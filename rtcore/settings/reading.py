@@ -2,11 +2,12 @@
 
 import codecs
 import datetime as dt
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import BeforeValidator, Field, ValidatorFunctionWrapHandler, field_validator, model_validator
 
 from rtcore.settings.base import Settings
+from rtcore.settings.signals import SignalKind
 
 Shape = Literal["long", "wide-by-region", "wide-by-date", "line-list"]
 DateOrder = Literal["dmy", "mdy", "ymd"]
@@ -20,6 +21,13 @@ _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semic
 def _one_or_many(value: Any) -> Any:
     values = [value] if isinstance(value, str | int) else value
     return [str(each) for each in values] if isinstance(values, list | tuple) else values
+
+
+def with_count_column(read: Any) -> Any:
+    """`value_column` is another name for `count_column`."""
+    if not isinstance(read, dict) or "value_column" not in read:
+        return read
+    return {key: value for key, value in read.items() if key != "value_column"} | {"count_column": read["value_column"]}
 
 
 Texts = Annotated[tuple[str, ...], BeforeValidator(_one_or_many)]
@@ -40,6 +48,10 @@ class ReadSettings(Settings):
     name_column: str | None = None
     imported_column: str | None = None
     vintage_column: str | None = None
+    denominator_column: str | None = None
+    flow_column: str | None = None
+    limit_column: str | None = None
+    site_column: str | None = None
 
     where: dict[str, Texts] = Field(default_factory=dict)
     drop: dict[str, Texts] = Field(default_factory=dict)
@@ -55,6 +67,23 @@ class ReadSettings(Settings):
     weeks: WeekSystem | None = None
     week_date: Literal["start", "end"] | None = None
     missing_days: Literal["zero", "unknown", "carried"] | None = None
+
+    _signal: SignalKind = "count"
+
+    @property
+    def signal(self) -> SignalKind:
+        """The dataset's, which it hands to the reader by `of_signal`."""
+        return self._signal
+
+    def of_signal(self, signal: SignalKind) -> Self:
+        copy = self.model_copy()
+        copy._signal = signal
+        return copy
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _accept_value_column(cls, values: Any, handler: ValidatorFunctionWrapHandler) -> Any:
+        return handler(with_count_column(values))
 
     @field_validator("encoding")
     @classmethod
