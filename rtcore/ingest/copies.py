@@ -18,8 +18,6 @@ from rtcore.errors import InputError, RtflowError, SourceError
 from rtcore.ingest.addresses import public_address, source_identity
 from rtcore.ingest.fetch import Fetched, fetch
 from rtcore.ingest.history import KeptHistory, Vintage
-from rtcore.ingest.mediawiki import fetch_revision
-from rtcore.ingest.paging import may_be_paged
 from rtcore.ingest.parsing import infers, parse
 from rtcore.ingest.sources import demo
 from rtcore.lake.raw import Fetch, RawStore
@@ -39,6 +37,8 @@ class Copy:
     """The lake's copies that make up the vintages in `counts`, where the source keeps no history itself."""
     later_regions: Mapping[str, Region] = field(default_factory=dict)
     """Those that `counts` lacks, where it was read from the rows known on a day."""
+    others: Mapping[str, "Copy"] = field(default_factory=dict)
+    """Those that the other signals in `counts` came from."""
 
 
 def address_of(dataset: Dataset, mirror: str | None) -> str | None:
@@ -68,6 +68,19 @@ class Copies:
         self._fetched: dict[object, Copy | RtflowError] = {}
         self._parse = lru_cache(maxsize=2)(self._parse_kept)
         self._history = KeptHistory(lambda sha256: self._parse_kept(sha256, "a kept copy"))
+        self._mirror, self._signals = mirror, dict[str, Copies]()
+        self._shares_with: Copies | None = None
+
+    def of_signal(self, name: str) -> "Copies | None":
+        """Those of one of the dataset's other signals. None where a given file stands in for the public addresses."""
+        source = self.dataset.other_signals[name].source
+        if self._given and source and is_url(source) and not self._mirror:
+            return None
+        if name not in self._signals:
+            store = replace(self._store, dataset=f"{self._store.dataset}.{name}") if source else self._store
+            self._signals[name] = Copies(self.dataset.of_signal(name), store, self._mirror)
+            self._signals[name]._shares_with = None if source else self
+        return self._signals[name]
 
     def as_of(self, day: dt.date) -> Copy:
         whole = self._choose(day)
@@ -92,6 +105,9 @@ class Copies:
         return replace(copy, counts=counts, later_regions=later)
 
     def _choose(self, day: dt.date) -> Copy:
+        if self._shares_with:
+            source = self._shares_with._choose(day).source
+            return Copy(self._parse(source.sha256, source.address), source)
         if self._given:
             given = self._given
             return self._once("given", lambda: self._download(given, "given"))
@@ -105,7 +121,7 @@ class Copies:
         return self.newest() if "vintage" in copy.counts.table and kept.vintage != day else copy
 
     def newest(self) -> Copy:
-        if self._given or self._from_wiki:
+        if self._given or self._from_wiki or self._shares_with:
             return self._choose(self._today)
         if address := self._address:
             return self._once("newest", lambda: self._download(address, "fetched"))
@@ -174,6 +190,8 @@ class Copies:
         return next((each for each in records if identity == shown or _fetched_from(each, identity)), None)
 
     def _download(self, address: str, how: How) -> Copy:
+        from rtcore.ingest.paging import may_be_paged
+
         shown, previous = public_address(address), self._last_fetch_of(address)
         conditional = previous if previous and previous.validators and self._store.intact(previous.sha256) else None
         if conditional and may_be_paged(address, self._store.load(conditional.sha256)):
@@ -194,6 +212,8 @@ class Copies:
             kept = self._kept_by(day)
             if kept and kept.how == "ingested" and kept.vintage == day:
                 return self._from_lake(kept)
+            from rtcore.ingest.mediawiki import fetch_revision
+
             fetched = fetch_revision(api, page, day, self.dataset.time_zone, self.dataset.contact)
             copy = self._admit(fetched, "fetched", fetched.vintage)
             return replace(copy, source=copy.source.with_history(fetched.vintage))

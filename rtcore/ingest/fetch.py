@@ -5,10 +5,9 @@ import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
 from urllib.parse import urlsplit
-from urllib.request import url2pathname
 
 from rtcore.errors import SourceError
-from rtcore.ingest import limits, paging, web
+from rtcore.ingest import limits
 from rtcore.ingest.addresses import public_address
 from rtcore.settings.config import expanded
 
@@ -33,6 +32,8 @@ def fetch(address: str, validators: Mapping[str, str] | None = None) -> Fetched 
     if address.lower().startswith(("http://", "https://")):
         return _download(address, validators or {})
     if address.lower().startswith("file://"):
+        from urllib.request import url2pathname
+
         address = url2pathname(urlsplit(address).path)
     elif "://" in address:
         raise SourceError(f"{public_address(address)}: only paths and http(s) addresses can be read.")
@@ -40,6 +41,8 @@ def fetch(address: str, validators: Mapping[str, str] | None = None) -> Fetched 
 
 
 def _download(address: str, validators: Mapping[str, str]) -> Fetched | None:
+    from rtcore.ingest import paging, web
+
     conditions = {header: validators[name] for name, header in _CONDITIONS.items() if name in validators}
     reply = web.with_retries(lambda: web.get(address, headers=conditions))
     if reply.not_modified:

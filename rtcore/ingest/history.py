@@ -41,7 +41,7 @@ class KeptHistory:
         self, counts: Counts, by_day: Mapping[dt.date, str], is_whole: bool
     ) -> tuple[Counts, tuple[Vintage, ...]]:
         """`counts`, from the newest copy in `by_day`, with the others as vintages; and the vintages used."""
-        if counts.cumulative or "vintage" in counts.table:
+        if counts.cumulative or {"vintage", "site"} & set(counts.table):
             return counts, ()
         # A copy that repeats the one before is no new vintage, so an unchanged source gives the same table tomorrow.
         *earlier, newest = (next(same) for _, same in groupby(sorted(by_day.items()), key=lambda each: each[1]))

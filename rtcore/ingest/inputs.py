@@ -3,8 +3,8 @@
 import datetime as dt
 import hashlib
 import json
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -28,13 +28,19 @@ class Inputs:
     source: Provenance
     coverage: Coverage
     kept_vintages: tuple[Vintage, ...] = ()
+    other_sources: Mapping[str, Provenance] = field(default_factory=dict)
+    other_vintages: tuple[Vintage, ...] = ()
 
     @cached_property
     def fingerprint(self) -> str:
         """The as-of date counts only through what it lets in, so an unchanged source is unchanged tomorrow too."""
         settings = recorded_settings(self.dataset)
         parts = [self.source.sha256, str(self.known.vintage), str(self.coverage), settings, code_hash()]
-        parts += [f"{day} {sha256}" for day, sha256 in self.kept_vintages]
+        parts += [f"{day} {sha256}" for day, sha256 in (*self.kept_vintages, *self.other_vintages)]
+        parts += [
+            f"{name} {self.other_sources.get(name) and self.other_sources[name].sha256} {own.vintage} {len(own.table)}"
+            for name, own in self.known.others.items()
+        ]
         return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
 
 
@@ -46,18 +52,40 @@ def inputs_as_of(dataset: Dataset, copy: Copy, as_of: dt.date | None) -> Inputs:
     for setting in ("reporting_changes", "breakpoints"):
         named = (rule.region for rule in getattr(dataset, setting) if rule.region not in copy.later_regions)
         check_regions(copy.counts, named, setting)
+    if isinstance(dataset.population, dict):
+        check_regions(
+            copy.counts, (region for region in dataset.population if region not in copy.later_regions), "population"
+        )
+    elif dataset.population and len(copy.counts.regions) > 1:
+        raise InputError(
+            "population: there are several regions, so give each one's, as in { North = 3000, South = 800 }."
+        )
     known = cut(copy.counts, as_of)
     dates = known.table["date"]
     coverage = Coverage(first_date=dates.min().date(), last_date=dates.max().date(), reports=len(dates))
     source = copy.source if copy.kept_vintages else copy.source.with_history(known.vintage)
-    return Inputs(dataset, as_of or coverage.last_date, known, source, coverage, copy.kept_vintages)
+    others = {name: own for name, own in copy.others.items() if name in known.others}
+    return Inputs(
+        dataset,
+        as_of or coverage.last_date,
+        known,
+        source,
+        coverage,
+        copy.kept_vintages,
+        {
+            name: own.source.with_history(None if own.kept_vintages else known.others[name].vintage)
+            for name, own in others.items()
+        },
+        tuple(vintage for own in others.values() for vintage in own.kept_vintages),
+    )
 
 
 def recorded_settings(dataset: Dataset) -> dict[str, Any]:
     addresses = {"source": dataset.source, "boundaries": dataset.boundaries}
-    return dataset.model_dump(mode="json", exclude={"contact", "notify"}) | {
-        key: address and public_address(address) for key, address in addresses.items()
-    }
+    values = dataset.model_dump(mode="json", exclude={"contact", "notify"})
+    for other in values["other_signals"].values():
+        other["source"] = other["source"] and public_address(other["source"])
+    return values | {key: address and public_address(address) for key, address in addresses.items()}
 
 
 def cut(counts: Counts, as_of: dt.date | None) -> Counts:

@@ -22,10 +22,12 @@ PARSERS = {
     "greece-units": "sources.greece_units",
     "india": "sources.india",
     "jhu": "sources.jhu",
+    "nz-wastewater": "sources.nz_wastewater",
     "us": "sources.us_wikipedia",
     "us-hospital": "sources.us_hospital",
     "us-measles": "sources.us_measles",
     "us-nyt": "sources.us_nyt",
+    "us-visits": "sources.us_visits",
 }
 
 
@@ -43,6 +45,10 @@ def parse(data: bytes, dataset: Dataset, origin: str, as_of: dt.date | None = No
 
     if dataset.parser not in PARSERS:
         raise InputError(f"{origin}: unknown parser '{dataset.parser}'. {suggest(dataset.parser, PARSERS)}")
+    if dataset.by and not infers(dataset):
+        raise InputError(
+            f"--by is for tables that the general reader reads, and not for the '{dataset.parser}' parser."
+        )
     module = import_module(f"rtcore.ingest.{PARSERS[dataset.parser]}")
     try:
         counts: Counts = module.parse(data, dataset, as_of) if infers(dataset) else module.parse(data, dataset)

@@ -28,7 +28,7 @@ def read_known_layout(sheet: Sheet, read: ReadSettings, **layout: Any) -> Counts
             sheet.find(name)
     given = read.model_dump(exclude_defaults=True)
     filters = {"where": layout.get("where", {}) | read.where}
-    settings = ReadSettings(**({"imported_column": NO_COLUMN} | layout | given | filters))
+    settings = ReadSettings(**({"imported_column": NO_COLUMN} | layout | given | filters)).of_signal(read.signal)
     return replace(read_table(sheet, settings), notes=())
 
 

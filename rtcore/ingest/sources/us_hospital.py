@@ -1,4 +1,4 @@
-"""The CDC's weekly hospital admissions. The file keeps every edition that was published."""
+"""The CDC's weekly hospital admissions, or its share of emergency visits. The file keeps every vintage."""
 
 from dataclasses import replace
 
@@ -27,4 +27,5 @@ def parse(data: bytes, dataset: Dataset) -> Counts:
     )
     nation = {NATION.id: NATION} if NATION.id in counts.regions else {}
     states = {fips: Region(fips, NAMES_BY_FIPS.get(fips, fips)) for fips in counts.regions if fips != NATION.id}
-    return replace(counts, regions=nation | states, notes=("Counts are weekly hospital admissions, not cases.",))
+    notes = ("Counts are weekly hospital admissions, not cases.",) if dataset.signal == "count" else ()
+    return replace(counts, regions=nation | states, notes=notes)

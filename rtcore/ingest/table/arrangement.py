@@ -15,7 +15,7 @@ from rtcore.ingest.table.assembly import with_assembled_dates
 from rtcore.ingest.table.date_columns import DateColumns, find_dates, other_days
 from rtcore.ingest.table.dates import NOT_A_DATE, Dates, check_span, read_dates
 from rtcore.ingest.table.layout import Layout, dated_header, infer_layout, names_dates
-from rtcore.ingest.table.line_lists import holds_report_dates
+from rtcore.ingest.table.line_lists import holds_report_dates, with_onsets_placed
 from rtcore.ingest.table.months import fall_monthly, monthly
 from rtcore.ingest.table.questions import Question
 from rtcore.ingest.table.rows import dated_rows, without_footnotes
@@ -92,12 +92,16 @@ def _dates_in_column(sheet: Sheet, read: ReadSettings, as_of: dt.date | None) ->
         keep_only(wanted)
     layout = _layout(sheet, columns, found, read)
     if as_of and layout.additive and layout.vintage is not None:
-        reported = ~(other_days(sheet, layout.vintage, found.dates.settled(read)) > np.datetime64(as_of))
-        if not (reported & ~np.isnat(found.dates.days)).any():
+        is_in = ~(other_days(sheet, layout.vintage, found.dates.settled(read)) > np.datetime64(as_of))
+        if not (is_in & ~np.isnat(found.dates.days)).any():
             raise InputError(f"no case had been reported by {as_of}.")
-        keep_only(reported)
+        keep_only(is_in)
         layout = _layout(sheet, columns, found, read)
-    dated, dates = dated_rows(sheet, layout, found.dates, read)
+    dates = found.dates
+    if layout.additive and layout.vintage is not None and layout.date is not None and not dates.end_weeks:
+        reported = other_days(sheet, layout.vintage, dates.settled(read))
+        dates = replace(dates, days=with_onsets_placed(sheet, layout.date, dates.days, reported))
+    dated, dates = dated_rows(sheet, layout, dates, read)
     return Table(dated, columns, layout, dates, is_whole=len(sheet) == n_rows)
 
 

@@ -1,6 +1,6 @@
 """Decide a table's shape, and which of its columns hold the counts."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from rtcore.ingest.table.keys import Key, depends_on, find_key
 from rtcore.ingest.table.line_lists import is_line_list
 from rtcore.ingest.table.numbers import NEED_COUNTS
 from rtcore.ingest.table.sheet import Codes, Sheet, combined, listed
+from rtcore.ingest.table.signals import side_columns, value_columns
 from rtcore.ingest.table.spellings import is_date, is_run_of_serials, read_spelling
 from rtcore.ingest.table.survey import Column, Content
 from rtcore.ingest.table.vocabulary import Hint, fold, is_total, words
@@ -36,10 +37,12 @@ class Layout:
     """Whether `vintage` dates each case's report, and not whole copies of the table."""
     start: int | None = None
     key: Key = _NO_KEY
+    sides: dict[str, int] = field(default_factory=dict)
+    """The denominator, flow, limit and site, where they are named."""
 
     @property
     def columns(self) -> set[int]:
-        roles = (self.date, self.imported, self.vintage, self.start, *self.counts)
+        roles = (self.date, self.imported, self.vintage, self.start, *self.counts, *self.sides.values())
         return {each for each in roles if each is not None}
 
 
@@ -67,36 +70,49 @@ def dated_header(sheet: Sheet) -> Layout:
 
 def infer_layout(sheet: Sheet, columns: list[Column], dates: DateColumns, read: ReadSettings) -> Layout:
     """The layout of a table that has a column of dates."""
-    others = [each for each in columns if each.index not in (dates.date, dates.vintage)]
+    sides = side_columns(sheet, read)
+    others = [each for each in columns if each.index not in (dates.date, dates.vintage, *sides.values())]
     others = [each for each in others if each.content is not Content.DATES]
     spoken_for = [*read.region_column, *read.where, read.name_column]
     taken = {index for name in spoken_for if name for index in sheet.matching(name)}
     # Rows may be dropped for a mark among the counts, such as 'X', which leaves that column a candidate.
     dropped = {index for name in read.drop for index in sheet.matching(name)}
     taken |= {each.index for each in others if each.index in dropped and not _holds_marks(each, read)}
-    imported = imported_column(sheet, [each for each in others if each.index not in taken], read)
+    open_columns = [each for each in others if each.index not in taken]
+    imported = imported_column(sheet, open_columns, read) if read.signal == "count" else None
     free = [each for each in others if each.index not in taken and each.index != imported]
-    layout = Layout("long", dates.date, imported=imported, vintage=dates.vintage, start=dates.start)
+    layout = Layout("long", dates.date, imported=imported, vintage=dates.vintage, start=dates.start, sides=sides)
+    if sides and read.shape not in (None, "long"):
+        raise InputError(f"{option(f'{next(iter(sides))}_column')} is for long tables, not for --shape {read.shape}.")
     if read.count_column:
         if read.shape not in (None, "long"):
             raise InputError(f"{option('count_column')} is for long tables, not for --shape {read.shape}.")
         count = sheet.find(read.count_column, "count_column")
-        key = _NO_KEY if read.region_column else _key(sheet, [each for each in others if each.index != count], dates)
-        return _long(sheet, replace(layout, key=key), columns[count])
+        key = (
+            _NO_KEY
+            if read.region_column
+            else _key(sheet, [each for each in others if each.index != count], dates, sides)
+        )
+        return _long(sheet, replace(layout, key=key), columns[count], read)
     if read.shape == "line-list":
+        if read.signal != "count":
+            raise InputError(f"a line list holds cases, and not the signal '{read.signal}'.")
         return replace(layout, shape="line-list")
     # Labels that the user has named are surely labels.
     others = [replace(each, hint=Hint.PLACE, content=Content.TEXT) if each.index in taken else each for each in others]
-    layout = replace(layout, key=_key(sheet, others, dates))
-    if read.shape is None and is_line_list(free, layout.key):
+    layout = replace(layout, key=_key(sheet, others, dates, sides))
+    if read.shape is None and read.signal == "count" and not sides and is_line_list(free, layout.key):
         return replace(layout, shape="line-list")
     if layout.key.repeats:
         free = _without_labels(sheet, free, layout.key)
     if read.shape == "wide-by-region":
         return _wide(sheet, layout, [each for each in free if each.hint not in (Hint.BACKGROUND, Hint.IDENTIFIER)])
-    counts = count_columns(sheet, free, layout.key, read)
+    is_count = read.signal == "count"
+    counts = count_columns(sheet, free, layout.key, read) if is_count else value_columns(free, layout.key, read)
+    if sides and len(counts) != 1:
+        raise InputError(f"name the column of values too, with {option('count_column')}.")
     if counts:
-        return _long(sheet, layout, counts[0]) if len(counts) == 1 else _wide(sheet, layout, counts)
+        return _long(sheet, layout, counts[0], read) if len(counts) == 1 else _wide(sheet, layout, counts)
     if read.shape == "long" or layout.key.beyond_chance:
         raise InputError(f"no column holds counts, among {listed(sheet.names)}.")
     return replace(layout, shape="line-list")
@@ -107,11 +123,12 @@ def _holds_marks(column: Column, read: ReadSettings) -> bool:
     return column.content is Content.NUMBERS and (column.hint is Hint.CASES or not any(map(str.isdecimal, marks)))
 
 
-def _key(sheet: Sheet, columns: list[Column], dates: DateColumns) -> Key:
+def _key(sheet: Sheet, columns: list[Column], dates: DateColumns, sides: dict[str, int]) -> Key:
     rows = np.flatnonzero(~np.isnat(dates.dates.days))
     groups: Codes = pd.factorize(dates.dates.days[rows])[0]
-    if dates.vintage is not None and len(rows):
-        groups = combined([groups, sheet.cells(dates.vintage).codes[rows]])
+    for index in (dates.vintage, sides.get("site")):
+        if index is not None and len(rows):
+            groups = combined([groups, sheet.cells(index).codes[rows]])
     return find_key(sheet, columns, groups, rows)
 
 
@@ -126,7 +143,9 @@ def _without_labels(sheet: Sheet, free: list[Column], key: Key) -> list[Column]:
     return [each for each in free if each not in labels]
 
 
-def _long(sheet: Sheet, layout: Layout, counts: Column) -> Layout:
+def _long(sheet: Sheet, layout: Layout, counts: Column, read: ReadSettings) -> Layout:
+    if read.signal != "count":
+        return replace(layout, counts=(counts.index,))
     if counts.hint is Hint.RATE:
         sheet.notes.append(f"Warning: '{counts.name}' is named as a rate or an average. {NEED_COUNTS}")
     elif counts.hint is Hint.NOTHING or "incidence" in words(counts.name):

@@ -14,6 +14,7 @@ from rtcore.ingest.table.vocabulary import Hint, is_report_date
 from rtcore.settings.reading import NO_COLUMN, ReadSettings
 
 _STRAY_REPORT_DAYS = 21
+_RECENT_DAYS = 28
 _MOST_ROWS_OF_A_CASE = 6
 _MOST_CLASSES, _MOST_COLUMNS_SHOWN = 8, 3
 
@@ -111,3 +112,28 @@ def _note_classes(sheet: Sheet, columns: list[Column]) -> None:
             f"{'Warning: every' if doubted else 'Every'} row counts as a case, whatever it has under "
             f"{' or '.join(shown)} (--where, --drop)."
         )
+
+
+def with_onsets_placed(sheet: Sheet, column: int, days: Days, reported: Days) -> Days:
+    """Date each case that has only a date of report, by the delays of the cases that have both.
+
+    Onsets are often filled in later. Left out, the newest cases would go missing, and read as a decline.
+    """
+    cells = sheet.cells(column)
+    blank, known = matches(cells.texts, NO_REPORT)[cells.codes] & ~np.isnat(reported), reported >= days
+    if not blank.any() or not known.any():
+        return days
+    recent = known & (reported > reported[known].max() - np.timedelta64(_RECENT_DAYS, "D"))
+    delays = np.sort((reported - days)[recent if recent.sum() >= _RECENT_DAYS else known])
+    order = np.flatnonzero(blank)[np.argsort(reported[blank], kind="stable")]
+    # Steps of the golden ratio spread any run of cases evenly over the delays, the same way on every run.
+    places = (0.5 + np.arange(len(order)) * (np.sqrt(5) - 1) / 2) % 1
+    placed = days.copy()
+    placed[order] = np.maximum(
+        reported[order] - delays[(places * len(delays)).astype(int)], days[~np.isnat(days)].min()
+    )
+    sheet.notes.append(
+        f"Cases with no date under {sheet.label(column)} ({blank.sum():,}) are placed before their date of report, by "
+        "the delays of the other cases."
+    )
+    return placed

@@ -13,6 +13,9 @@ from rtcore.ingest.table.vocabulary import Hint, hint, words
 from rtcore.settings.reading import ReadSettings
 
 NO_REPORT = r"(?i)|na|n/a|n\.a\.?|#n/a|<na>|nan|nat|null|none|missing|\\N|[-–—.…:]+"
+NOT_DETECTED = r"(?i)<\s*([\d.,]+|[lm]o?d|loq|bg)|n\.?d\.?|bdl|not detected|non-?detect(ed)?|below.*|negative"
+MEASURED = ("rate", "share", "positivity", "wastewater")
+"""The signals whose values need not be whole."""
 NEED_COUNTS = (
     "Rt's uncertainty depends on what the values are. If they are not numbers of cases, say what they are with "
     "--signal (rate, share, positivity or wastewater)."
@@ -26,6 +29,8 @@ _ROUND = Answer({"round": True}, "the fractions are numbers of cases, such as a 
 
 def read_counts(cells: Cells, read: ReadSettings = _DEFAULTS) -> Floats:
     """A whole number for each cell, or NaN where it reports nothing."""
+    if read.signal in MEASURED and not read.denominator_column:
+        return read_values(cells, read)
     texts = _standard(cells.texts)
     blank = matches(texts, NO_REPORT)
     valid = {mark: matches(texts, _number_pattern(mark)) for mark in _OTHER_MARK}
@@ -40,6 +45,40 @@ def read_counts(cells: Cells, read: ReadSettings = _DEFAULTS) -> Floats:
         fault = cells.fault(bad[cells.codes], f"is not a whole number. {NEED_COUNTS}")
         raise Question(fault, [_ROUND] if _could_be_cases(cells, values[cells.codes]) else [])
     return np.asarray(whole[cells.codes] + 0.0)
+
+
+def read_values(cells: Cells, read: ReadSettings) -> Floats:
+    """Any number that is not negative, or NaN. A non-detect is 0, and a percent sign is dropped."""
+    texts = pc.replace_substring_regex(_standard(cells.texts), r"^<\s*([\d.,]+)$|\s*%$", r"\1")
+    blank, under = matches(texts, NO_REPORT), matches(cells.texts, NOT_DETECTED) & (read.signal == "wastewater")
+    signed = matches(cells.texts, ".*%")
+    valid = {mark: matches(texts, _number_pattern(mark)) for mark in _OTHER_MARK}
+    mark = read.decimal or _mark_of_values(cells, texts, valid)
+    if (bad := ~blank & ~under & (~valid[mark] | matches(cells.texts, "<.*"))).any():
+        raise _unreadable(cells, bad)
+    values = np.where(under, 0, _values(texts, valid[mark], mark))
+    if (bad := values < 0).any():
+        raise cells.fault(bad[cells.codes], "is negative, which no rate, share or concentration can be.")
+    if signed.any() and (bad := ~signed & (values > 0)).any():
+        raise cells.fault(bad[cells.codes], "has no % sign, while other cells have: the column mixes units.")
+    return np.asarray(values[cells.codes])
+
+
+def stated_limits(cells: Cells, read: ReadSettings) -> Floats:
+    """The number in each cell such as '<500'; NaN in the others."""
+    numbers = pc.replace_substring_regex(cells.texts, r"^<\s*", "")
+    stated = matches(cells.texts, r"<\s*\d.*")
+    return (
+        read_values(cells.with_texts(pc.if_else(stated, numbers, "")), read)
+        if stated.any()
+        else np.full(len(cells.codes), np.nan)
+    )
+
+
+def _mark_of_values(cells: Cells, texts: Arrow, valid: dict[str, Mask]) -> str:
+    """Measured values have decimals, so where a point could be either, it is one."""
+    has_commas, only_comma = matches(texts, ".*,.*") & valid[","], valid[","] & ~valid["."]
+    return _infer_decimal_mark(cells, texts, valid) if has_commas.any() or only_comma.any() else "."
 
 
 def _could_be_cases(cells: Cells, values: Floats) -> bool:

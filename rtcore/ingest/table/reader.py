@@ -14,19 +14,23 @@ from rtcore.ingest.table.arrangement import Table, arrange
 from rtcore.ingest.table.date_columns import other_days
 from rtcore.ingest.table.line_lists import one_for_each_case
 from rtcore.ingest.table.meaning import blank_zeros, is_cumulative, warn_of_misfits
+from rtcore.ingest.table.numbers import MEASURED
 from rtcore.ingest.table.places import Places, read_places
 from rtcore.ingest.table.questions import LINE_LIST, Question
 from rtcore.ingest.table.repeats import one_for_each_day
 from rtcore.ingest.table.reports import gather
 from rtcore.ingest.table.rows import filtered
 from rtcore.ingest.table.sheet import Mask, Sheet, listed
+from rtcore.ingest.table.signals import check_one_unit, whole_of
 from rtcore.ingest.table.totals import without_totals
-from rtcore.ingest.table.vocabulary import NEW, WEEK, Hint, has
+from rtcore.ingest.table.vocabulary import NEW, WEEK, Hint, has, is_total
 from rtcore.ingest.table.weeks import start_their_weeks
 from rtcore.settings.reading import NO_COLUMN, ReadSettings, option
 
 _CARRY_OVER = {"carried": True, "unknown": False}
 _SHORTEST_COPY_DAYS = 56
+
+UNUSED_COLUMNS = "Columns not used"
 
 
 def read_table(sheet: Sheet, read: ReadSettings, as_of: dt.date | None = None) -> Counts:
@@ -43,16 +47,23 @@ def read_table(sheet: Sheet, read: ReadSettings, as_of: dt.date | None = None) -
 
 def _counts(table: Table, read: ReadSettings) -> Counts:
     sheet, layout = table.sheet, table.layout
-    sheet.notes.append(_describe(table))
+    sheet.notes.append(_describe(table, read))
     days = None if layout.date is None else table.dates.days
     places = read_places(sheet, table.columns, layout, days, read, whole=table.is_whole)
     used = layout.columns | set(places.columns)
     unused = [each for each in table.columns if each.index not in used]
     if ignored := [each.name for each in unused if each.name not in ("", *read.where, *read.drop)]:
-        sheet.notes.append(f"Columns not used: {listed(ignored)}.")
+        sheet.notes.append(f"{UNUSED_COLUMNS}: {listed(ignored)}.")
     reports = gather(sheet, layout, places, table.dates, read)
     if layout.shape == "line-list":
         reports = one_for_each_case(reports, sheet, unused, read)
+    elif read.signal != "count":
+        # A sum cannot be checked, so a total is known by its name, and kept.
+        regions = [
+            replace(each, is_total=True) if is_total(each.id) and len(places.regions) > 1 else each
+            for each in places.regions
+        ]
+        places = replace(places, regions=regions)
     else:
         _check_not_a_list(reports, table, read)
         reports, places = without_totals(reports, places, layout.shape == "wide-by-region", sheet.notes)
@@ -62,6 +73,8 @@ def _counts(table: Table, read: ReadSettings) -> Counts:
         longer = (lengths > np.timedelta64(9, "D"))[reports["row"].to_numpy()]
         reports = reports if longer.all() else _without_longer(reports, longer, sheet, places)
     reports = one_for_each_day(reports, sheet, table.columns, layout, places, read)
+    if read.signal in MEASURED and not read.denominator_column:
+        check_one_unit(reports, sheet, unused)
     counts = _interpret(reports, table, places, read)
     # A region whose rows were all left out would be shown as having no cases.
     left_out = {places.regions[code].id for code in with_counts} - set(counts.table["region"].unique())
@@ -78,13 +91,15 @@ def _check_not_a_list(reports: pd.DataFrame, table: Table, read: ReadSettings) -
         raise Question(cause, [LINE_LIST, counts.offered_as("count_column")])
 
 
-def _describe(table: Table) -> str:
+def _describe(table: Table, read: ReadSettings) -> str:
     sheet, layout = table.sheet, table.layout
     if layout.date is None:
         return "The table is wide by date: a column for each date (--shape)."
     parts = [f"Dates are under {sheet.label(layout.date)} (--date-column)"]
     if layout.shape == "long":
-        parts.append(f"counts under {sheet.label(*layout.counts)} (--count-column)")
+        parts.append(
+            f"{'counts' if read.signal == 'count' else 'values'} under {sheet.label(*layout.counts)} (--count-column)"
+        )
     elif layout.shape == "wide-by-region":
         parts.append(f"each of {sheet.label(*layout.counts)} is a region (--shape)")
     else:
@@ -114,18 +129,23 @@ def _interpret(reports: pd.DataFrame, table: Table, places: Places, read: ReadSe
     sheet, layout, notes = table.sheet, table.layout, table.sheet.notes
     newest = _newest(reports, layout.additive)
     holes = None
+    if read.signal != "count":
+        if read.counts == "cumulative" or read.missing_days == "carried":
+            raise InputError(f"only counts can be running totals, or carried over: not the signal '{read.signal}'.")
+        read = read.model_copy(update={"counts": "new", "missing_days": read.missing_days or "unknown"})
+    is_sampled = read.signal in ("wastewater", "occupancy") and not (read.cadence or table.dates.end_weeks)
     is_open = not (read.counts or layout.shape == "line-list" or has(_count_header(table), NEW))
     if is_open and "vintage" not in reports and (holes := blank_zeros(reports)) is not None:
         notes.append(f"Zeros within running totals ({holes.sum():,}) are read as no report (--counts).")
         reports = newest = reports[~holes]
     cumulative = _is_cumulative(newest, table, read)
-    if layout.shape != "line-list" and read.counts != "cumulative":
+    if layout.shape != "line-list" and read.counts != "cumulative" and read.signal == "count":
         warn_of_misfits(newest, cumulative, [each.id for each in places.regions], notes)
     zeros = not cumulative and (read.missing_days or ("zero" if layout.shape == "line-list" else None)) == "zero"
-    if not cumulative and layout.shape != "line-list" and read.missing_days != "carried":
+    if not cumulative and layout.shape != "line-list" and read.missing_days != "carried" and not is_sampled:
         reports = _without_longer(reports, spacing.cover_longer_periods(reports), sheet, places)
         newest = _newest(reports, layout.additive)
-    period = _period_days(newest, table, cumulative, zeros, read)
+    period = 1 if is_sampled else _period_days(newest, table, cumulative, zeros, read)
     reading = _columns_read(table, places) | {"cadence": "weekly" if period == 7 else "daily"}
     # Stating the kind of count would turn the holes back into zeros.
     reading |= {"counts": "cumulative" if cumulative else "new"} if holes is None else {}
@@ -137,8 +157,16 @@ def _interpret(reports: pd.DataFrame, table: Table, places: Places, read: ReadSe
         reports = spacing.with_zeros(reports, period, layout.additive)
     elif not cumulative and not read.missing_days:
         reports = _with_gaps_judged(reports, newest, table, period, read)
-    return Counts(
+    frame, whole = (
         _frame(reports, places, cumulative),
+        whole_of(sheet, layout.counts, reports["count"].to_numpy(), read),
+    )
+    if "site" in layout.sides:
+        frame["site"] = pd.Categorical.from_codes(
+            reports["site"].to_numpy(), sheet.cells(layout.sides["site"]).texts.to_pylist()
+        )
+    return Counts(
+        frame,
         {region.id: region for region in places.regions},
         cumulative=cumulative,
         period_days=period,
@@ -146,6 +174,7 @@ def _interpret(reports: pd.DataFrame, table: Table, places: Places, read: ReadSe
         notes=tuple(dict.fromkeys(notes)),
         additive=layout.additive,
         reading=reading,
+        whole=whole,
     )
 
 
@@ -161,6 +190,7 @@ def _columns_read(table: Table, places: Places) -> dict[str, str | list[str]]:
         "name_column": None if places.names is None else names[places.names],
         "imported_column": None if layout.imported is None else names[layout.imported],
         "vintage_column": None if layout.vintage is None else names[layout.vintage],
+        **{f"{role}_column": names[index] for role, index in layout.sides.items()},
         "date_order": table.dates.order,
         "weeks": table.dates.weeks,
     }
@@ -270,6 +300,8 @@ def _frame(reports: pd.DataFrame, places: Places, cumulative: bool) -> pd.DataFr
             series = [reports[key] for key in ("vintage", "region") if key in reports]
             imported = imported.where(imported != 0).groupby(series).ffill().fillna(0)
         table["imported"] = imported.to_numpy()
+    for side in {"denominator", "flow", "limit"} & set(reports):
+        table[side] = reports[side].to_numpy(float)
     if "vintage" in reports:
         table["vintage"] = as_dates("vintage")
     return table

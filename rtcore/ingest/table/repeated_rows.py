@@ -15,6 +15,7 @@ from rtcore.ingest.table.questions import Answer
 from rtcore.ingest.table.sheet import Codes, Mask, Sheet
 from rtcore.ingest.table.survey import Column, Content
 from rtcore.ingest.table.vocabulary import Hint
+from rtcore.lists import number
 from rtcore.settings.reading import ReadSettings
 
 _MOST_LABELS_OFFERED = 1000
@@ -72,7 +73,7 @@ class Repeats:
     def where(self, column: Column) -> list[Answer]:
         """An answer for each label, with its first few counts."""
         firsts = pd.Series(self.count).groupby(self.codes_of(column), sort=False).head(3)
-        shown = firsts.map("{:,.0f}".format).groupby(self.codes_of(column)[firsts.index], sort=False).agg("; ".join)
+        shown = firsts.map(number).groupby(self.codes_of(column)[firsts.index], sort=False).agg("; ".join)
         labels = self.sheet.cells(column.index).texts.take(shown.index.to_numpy()[:_MOST_LABELS_OFFERED]).to_pylist()
         return [Answer({"where": {column.name: [label]}}, each) for label, each in zip(labels, shown, strict=False)]
 

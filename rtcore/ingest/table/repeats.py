@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from rtcore.errors import InputError
 from rtcore.ingest.table.adding import to_add
 from rtcore.ingest.table.layout import Layout
 from rtcore.ingest.table.places import Places
@@ -21,7 +22,7 @@ def one_for_each_day(
 ) -> pd.DataFrame:
     """The reports in order, with those that share a region and date merged, or refused."""
     rank = np.zeros(len(reports), dtype=np.int64)
-    for key in (key for key in ("vintage", "region", "day") if key in reports):
+    for key in (key for key in ("vintage", "region", "site", "day") if key in reports):
         values = reports[key].to_numpy()
         rank = rank * (int(np.ptp(values)) + 1) + (values - values.min())
     order = np.argsort(rank, kind="stable")
@@ -36,7 +37,12 @@ def one_for_each_day(
     if _splits_by_origin(reports, repeat, layout):
         return _added(reports, repeat)
     repeats = Repeats(reports, repeat, sheet, columns, layout, places, read)
+    if read.signal == "wastewater" and not repeats.splitting and not read.repeats:
+        sheet.notes.append(f"Further samples of one site and day ({repeat.sum():,}) are each used.")
+        return reports
     if read.repeats == "sum":
+        if not _adds_up(read):
+            raise InputError(f"values of the signal '{read.signal}' cannot be added up. Choose rows with --where.")
         return _added(reports, repeat, to_add(repeats))
     if read.repeats is None:
         _refuse_disagreement(repeats)
@@ -46,9 +52,13 @@ def one_for_each_day(
     return reports[~np.roll(repeat, -1)]
 
 
+def _adds_up(read: ReadSettings) -> bool:
+    return read.signal in ("count", "occupancy") or bool(read.denominator_column)
+
+
 def _added(reports: pd.DataFrame, repeat: Mask, counted: Mask | bool = True) -> pd.DataFrame:
     firsts = np.flatnonzero(~repeat)
-    amounts = [key for key in ("count", "imported") if key in reports]
+    amounts = [key for key in ("count", "imported", "denominator") if key in reports]
     return reports[~repeat].assign(
         **{key: np.add.reduceat(reports[key].to_numpy() * counted, firsts) for key in amounts}
     )
@@ -97,8 +107,8 @@ def _refuse_disagreement(repeats: Repeats) -> None:
     apart = f" Such rows differ in {listed(each.name for each in differing)}." if differing else ""
     raise Question(
         f"rows {first_row} and {second_row} both report {day}{of_region}: "
-        f"{count[second - 1]:.0f} and {count[second]:.0f}.{apart}",
-        _answers(repeats),
+        f"{count[second - 1]:.10g} and {count[second]:.10g}.{apart}",
+        [each for each in _answers(repeats) if _adds_up(repeats.read) or each not in (SUM, LINE_LIST)],
     )
 
 
@@ -119,5 +129,8 @@ def _answers(repeats: Repeats) -> list[Answer]:
             return repeats.where(column)
         elif not column.is_trait and layout.shape != "wide-by-region":
             answers.append(Answer({"region_column": [*ids, column.name]}, column.examples))
+            answers += [column.offered_as("site_column")] * (
+                repeats.read.signal == "wastewater" and not layout.sides.get("site")
+            )
     are_classes = any(each.content is not Content.DATES for each in key.columns)
     return [*answers, SUM, *([] if are_classes else [LAST]), *repeats.choices()]

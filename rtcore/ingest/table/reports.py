@@ -17,6 +17,7 @@ from rtcore.ingest.table.numbers import read_counts
 from rtcore.ingest.table.places import Places
 from rtcore.ingest.table.questions import Question
 from rtcore.ingest.table.sheet import Sheet, listed, matches
+from rtcore.ingest.table.signals import side_values
 from rtcore.ingest.table.vocabulary import Hint
 from rtcore.settings.reading import ReadSettings
 
@@ -37,6 +38,10 @@ def gather(sheet: Sheet, layout: Layout, places: Places, dates: Dates, read: Rea
     }
     count = _counts(sheet, layout, read) if layout.counts else np.ones(len(sheet))
     count = _without_code(count, sheet)
+    if layout.counts and (layout.sides or read.signal != "count"):
+        values |= side_values(sheet, layout.sides, sheet.cells(*layout.counts), count, read)
+        if read.signal == "positivity" and layout.sides:
+            count = np.where(np.asarray(values["denominator"]) > 0, count, np.nan)
     if layout.imported is not None:
         cells, is_list = sheet.cells(layout.imported), layout.shape == "line-list"
         values["imported"] = imported = read_imported(cells, count, is_list, not layout.counts_are_local, read)

@@ -23,7 +23,7 @@ _SMALL_COUNT = 3
 def steps_of(reports: pd.DataFrame, column: str) -> Floats:
     """The change from each region's previous report; NaN at its first."""
     steps = np.diff(reports[column].to_numpy(dtype=float), prepend=np.nan)
-    for series in (key for key in ("region", "vintage") if key in reports):
+    for series in (key for key in ("region", "site", "vintage") if key in reports):
         steps[1:][np.diff(reports[series].to_numpy()) != 0] = np.nan
     return steps
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
-from scipy.optimize import nnls
 
 from rtcore.arrays import Floats
 from rtcore.ingest.table.sheet import Codes, Mask
@@ -14,6 +13,7 @@ _FEWEST_DATES = 3
 _MOSTLY = 0.8
 _MOST_BREAKDOWNS = 6
 _MOST_CLASSES, MOST_DATES = 80, 400
+_MOST_MISFIT = 0.02
 # Over the number of classes, since with fewer some sum would fit by chance.
 _FEWEST_DATES_TO_SPARE = 8
 
@@ -82,6 +82,12 @@ def subtotals(
         smaller = np.flatnonzero((sizes < sizes[each]) & (sizes > 0))
         if len(smaller) < 2 or len(np.unique(rows, axis=0)) < len(smaller) + _FEWEST_DATES_TO_SPARE:
             continue
+        fitted = rows[:, smaller] @ np.linalg.lstsq(rows[:, smaller], rows[:, each], rcond=None)[0]
+        if np.median(np.abs(fitted - rows[:, each])) > _MOST_MISFIT * rows[:, each].mean():
+            continue
+        # Few tables come this far, and the import is slow.
+        from scipy.optimize import nnls
+
         parts = smaller[nnls(rows[:, smaller], rows[:, each])[0] > 0.5]
         if len(parts) > 1 and np.mean(rows[:, parts].sum(axis=1) == rows[:, each]) >= 0.95:
             yield int(codes[each]), codes[parts]

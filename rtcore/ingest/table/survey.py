@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from rtcore.ingest.table import vocabulary
-from rtcore.ingest.table.numbers import NO_REPORT
+from rtcore.ingest.table.numbers import NO_REPORT, NOT_DETECTED
 from rtcore.ingest.table.questions import Answer
 from rtcore.ingest.table.sheet import Sheet, matches, quoted
 from rtcore.ingest.table.spellings import is_date
@@ -159,6 +159,7 @@ def _content(sample: list[str], name: str) -> Content:
         return Content.DATES
     # Whatever starts like a number is meant as one, so that '12%' is refused and not passed over.
     numeric = [text for text in values if re.match(r"[<>~(+−–-]? ?[.,]?\d", text)]
+    values = [text for text in values if not re.fullmatch(NOT_DETECTED, text)] if numeric else values
     if hint(name) not in (Hint.CASES, Hint.ANY_COUNT):
         # But '40-49' and '5f381d' are labels.
         numeric = [text for text in numeric if text.isdecimal() or not re.search(r"[^\W\d_eE]|\d ?[-–+/]", text)]
