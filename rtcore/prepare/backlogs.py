@@ -4,7 +4,7 @@ import numpy as np
 
 from rtcore.arrays import Bools, Floats, Ints
 from rtcore.data.series import Kind
-from rtcore.prepare.reports import Reports, Spans
+from rtcore.prepare.ledger import Ledger, Spans
 from rtcore.prepare.weekly_batches import is_daily
 
 # Eight days take in the same weekday, so a source's regular weekly peak has a peer.
@@ -20,8 +20,8 @@ _MOST_AFTER_CATCH_UP = 2.0
 _LONGEST_WEEKEND_DAYS = 3
 
 
-def distrust_backlogs(reports: Reports, cumulative: bool) -> None:
-    spans = reports.spans()
+def distrust_backlogs(ledger: Ledger, cumulative: bool) -> None:
+    spans = ledger.spans()
     suspects = _suspects(spans)
     # A running total's first value has a rule of its own.
     suspects = suspects[suspects > 0] if cumulative else suspects
@@ -42,45 +42,45 @@ def distrust_backlogs(reports: Reports, cumulative: bool) -> None:
     for at in np.flatnonzero(alone | in_company).tolist():
         day = spans.last[suspects[at]]
         usual_rate = np.nanmedian(np.append(before[at], after[at]))
-        if _is_habit(reports, day, total[at]) or _merge_catch_up(reports, spans, suspects[at], usual_rate):
+        if _is_habit(ledger, day, total[at]) or _merge_catch_up(ledger, spans, suspects[at], usual_rate):
             continue
-        reports.distrusted[day] = True
+        ledger.distrusted[day] = True
         usual = usual_rate * days[at]
         verdict = (
             "taken as a backlog, and kept out of the estimates"
             if later[at]
             else "a backlog or a sudden rise; it is kept out of the estimates until later reports show which"
         )
-        reports.note(day, Kind.BACKLOG, f"{total[at]:,.0f} cases against about {usual:,.0f} nearby: {verdict}.")
+        ledger.note(day, Kind.BACKLOG, f"{total[at]:,.0f} cases against about {usual:,.0f} nearby: {verdict}.")
 
 
-def distrust_overlapping_week(reports: Reports) -> None:
+def distrust_overlapping_week(ledger: Ledger) -> None:
     """A source that turns weekly may open with a whole week's total, though it has reported most of those days."""
-    spans = reports.spans()
+    spans = ledger.spans()
     before_a_week = (spans.days[1:] == 7) & (spans.first[1:] == spans.last[:-1] + 1)
     for at in np.flatnonzero(before_a_week & (spans.days[:-1] <= _LONGEST_WEEKEND_DAYS)).tolist():
         day, days, total = spans.last[at], spans.days[at], spans.total[at]
-        week_before = reports.amount[max(spans.first[at] - 7, 0) : spans.first[at]]
-        if reports.distrusted[day] or not is_daily(week_before):
+        week_before = ledger.amount[max(spans.first[at] - 7, 0) : spans.first[at]]
+        if ledger.distrusted[day] or not is_daily(week_before):
             continue
         # Nearer to a week's cases than to its own days'.
         if not _exceeds(total, max(week_before.mean(), spans.rate[at + 1]) * days, np.sqrt(7 / days)):
             continue
-        reports.distrusted[day] = True
+        ledger.distrusted[day] = True
         detail = f"{total:,.0f} cases in {days} day(s), just as reports turn weekly, are about a whole week's"
-        reports.note(day, Kind.BACKLOG, f"{detail}: kept out of the estimates.")
+        ledger.note(day, Kind.BACKLOG, f"{detail}: kept out of the estimates.")
 
 
-def set_aside_opening_total(reports: Reports) -> None:
+def set_aside_opening_total(ledger: Ledger) -> None:
     """A running total that begins mid-outbreak opens with all the cases from before the series."""
-    spans = reports.spans()
+    spans = ledger.spans()
     if not len(spans):
         return
     opening, following = spans.total[0], spans.rate[1:5].max(initial=0)
     if opening > 1.5 * following * spans.days[0] + 3 * np.sqrt(max(opening, 0)):
-        reports.uncover(spans.first[0], spans.last[0])
+        ledger.uncover(spans.first[0], spans.last[0])
         detail = f"The running total opens at {opening:,.0f}: these cases are from unknown earlier days."
-        reports.note(spans.last[0], Kind.OPENING_TOTAL, detail)
+        ledger.note(spans.last[0], Kind.OPENING_TOTAL, detail)
 
 
 def _suspects(spans: Spans) -> Ints:
@@ -91,16 +91,16 @@ def _suspects(spans: Spans) -> Ints:
     return suspects
 
 
-def _is_habit(reports: Reports, day: int, total: float) -> bool:
+def _is_habit(ledger: Ledger, day: int, total: float) -> bool:
     """Whether a report of like size came on about this weekday in each of the two weeks before.
 
     Such a peak is how the source reports, and to drop it would be to drop most of its cases.
     """
-    earlier = [reports.amount[max(day - lag - 1, 0) : max(day - lag + 2, 0)].max(initial=0) for lag in (7, 14)]
+    earlier = [ledger.amount[max(day - lag - 1, 0) : max(day - lag + 2, 0)].max(initial=0) for lag in (7, 14)]
     return bool(min(earlier) * _TIMES_HIGHEST_PEER >= total)
 
 
-def _merge_catch_up(reports: Reports, spans: Spans, report: int, usual_rate: float) -> bool:
+def _merge_catch_up(ledger: Ledger, spans: Spans, report: int, usual_rate: float) -> bool:
     """Where the spike only makes up for a few thin days before it, such as holidays, it reports them too."""
     first = report
     while first > max(report - _PEER_DAYS, 0) and 0 <= spans.rate[first - 1] < _THIN_SHARE * usual_rate:
@@ -111,13 +111,13 @@ def _merge_catch_up(reports: Reports, spans: Spans, report: int, usual_rate: flo
         return False
     if spans.total[merged].sum() > _MOST_AFTER_CATCH_UP * usual_rate * days:
         return False
-    reports.closes[spans.first[first] : spans.last[report]] = False
+    ledger.closes[spans.first[first] : spans.last[report]] = False
     return True
 
 
 def _exceeds(total: Floats, expected: Floats, times: Floats | float) -> Bools:
-    beyond_chance: Bools = total > expected + 6 * np.sqrt(expected) + _SMALLEST_EXCESS
-    return (total > times * expected) & beyond_chance
+    beyond_noise: Bools = total > expected + 6 * np.sqrt(expected) + _SMALLEST_EXCESS
+    return (total > times * expected) & beyond_noise
 
 
 def _peer_rates(spans: Spans, reports: Ints, offsets: Ints) -> Floats:

@@ -7,25 +7,25 @@ those days. So the guess is made here, for the published counts only.
 import numpy as np
 
 from rtcore.arrays import Floats
-from rtcore.prepare.reports import Reports
+from rtcore.prepare.ledger import Ledger
 
 _FEWEST_DAYS = 28
 _LARGEST_CHANGE = 0.2
 
 
-def balance(daily: Floats, reports: Reports) -> Floats:
-    if not reports.distrusted.any() and not reports.amount[~reports.covered].any():
+def balance(daily: Floats, ledger: Ledger) -> Floats:
+    if not ledger.distrusted.any() and not ledger.amount[~ledger.covered].any():
         return daily
     balanced = np.nan_to_num(daily)
     known = ~np.isnan(daily)
-    owed = np.where(reports.covered, 0.0, reports.amount)
+    owed = np.where(ledger.covered, 0.0, ledger.amount)
     # Cases from days that no usable report covers, such as an opening total, stay where they were reported.
     balanced += np.maximum(owed, 0)
     known |= owed > 0
     owed = np.minimum(owed, 0)
 
-    spans = reports.spans()
-    for report in np.flatnonzero(reports.distrusted[spans.last]).tolist():
+    spans = ledger.spans()
+    for report in np.flatnonzero(ledger.distrusted[spans.last]).tolist():
         last = spans.last[report]
         owed[last] = spans.total[report] - balanced[last - spans.days[report] + 1 : last + 1].sum()
 

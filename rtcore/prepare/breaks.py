@@ -36,7 +36,7 @@ _LEAST_NOISE = 0.03
 _MOST_TIMES_MEDIAN = 14
 # A report is judged while the log of its share has less variance. A stated share may be wrong, so it is tried down
 # to about two fifths.
-_MOST_DOUBT, _MOST_DOUBT_IF_STATED = 0.01, 0.04
+_MOST_VARIANCE, _MOST_VARIANCE_IF_STATED = 0.01, 0.04
 
 ADVICE = (
     "For a holiday, set `holidays`; for counts that are still filling in, `completeness`; for a change in testing or "
@@ -52,8 +52,8 @@ def abrupt_changes(
     if test is None or regions[0].days < period * (test.course + 3):
         return {}
     days = np.arange(regions[0].days - 1, -1, -period)[: test.history][::-1]
-    most_doubt = _MOST_DOUBT_IF_STATED if completeness_is_stated else _MOST_DOUBT
-    counts = np.array([_unexplained(series, days, most_doubt) for series in regions])
+    most_variance = _MOST_VARIANCE_IF_STATED if completeness_is_stated else _MOST_VARIANCE
+    counts = np.array([_unexplained(series, days, most_variance) for series in regions])
     parts = np.array([not series.is_total for series in regions])
     steady = parts & (np.isnan(counts).sum(axis=1) == np.isnan(counts).all(axis=0).sum())
     together = counts[steady].sum(axis=0) if steady.any() else np.full(len(days), np.nan)
@@ -78,7 +78,7 @@ def abrupt_changes(
     return {region: one for region, one in found.items() if one}
 
 
-def _unexplained(series: RegionSeries, days: np.ndarray, most_doubt: float) -> Floats:
+def _unexplained(series: RegionSeries, days: np.ndarray, most_variance: float) -> Floats:
     """The counts as reported, since a repair near the end may have hidden the very break."""
     counts = np.where(series.reported[days] >= 0, series.reported[days], np.nan)
     # A report that carries closed days' cases is as it should be, and so are the zeros before it.
@@ -90,8 +90,9 @@ def _unexplained(series: RegionSeries, days: np.ndarray, most_doubt: float) -> F
     if any(finding.kind in (Kind.EXCLUDED, Kind.INCOMPLETE) for finding in series.findings):
         counts[repaired] = np.nan
     if shares := series.shares:
-        counts /= (shares.completeness * shares.holiday)[days]
-        counts[shares.variance[days] + shares.step_variance[days[0] :].cumsum()[days - days[0]] > most_doubt] = np.nan
+        counts /= (shares.completeness * shares.holiday * shares.effort)[days]
+        inherited = (shares.step_variance + shares.change_variance)[days[0] :].cumsum()[days - days[0]]
+        counts[shares.variance[days] + inherited > most_variance] = np.nan
     return counts
 
 
@@ -111,10 +112,10 @@ def _departures(counts: Floats, test: _Test, period: int) -> tuple[np.ndarray, F
         scatter, _MOST_TIMES_MEDIAN * median[:, None] + 1 / (counts[:, width // 2 : settled - width // 2] + 1)
     )
     known = np.maximum((~np.isnan(scatter)).sum(axis=1), 1)
-    chance = np.where(np.isnan(scatter), 0, 1 / (counts[:, width // 2 : settled - width // 2] + 1)).sum(axis=1) / known
+    poisson = np.where(np.isnan(scatter), 0, 1 / (counts[:, width // 2 : settled - width // 2] + 1)).sum(axis=1) / known
     # Weekday effects took up some of the noise, and add some to the newest days; few reports tell it poorly.
     of_one = np.nansum(scatter, axis=1) / known * (1 + (14 if period == 1 else 7) / known)
-    noise = np.maximum(of_one - chance, _LEAST_NOISE**2)
+    noise = np.maximum(of_one - poisson, _LEAST_NOISE**2)
 
     runs = [
         (start, first, end)

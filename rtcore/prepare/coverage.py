@@ -7,7 +7,7 @@ import numpy as np
 from rtcore.arrays import Bools, Floats, Ints
 from rtcore.data.counts import Counts
 from rtcore.data.series import Kind
-from rtcore.prepare.reports import LONGEST_REPORT_DAYS, Reports, Windows, note_overlong_report
+from rtcore.prepare.ledger import LONGEST_REPORT_DAYS, Ledger, Windows, note_overlong_report
 
 _DAY_TO_DAY_VARIANCE = 0.06  # of a log count, beyond Poisson noise
 _MOST_EVIDENCE_FROM_LIKE_GAPS = 4.0
@@ -25,14 +25,14 @@ def new_cases(values: Floats, cumulative: bool) -> Floats:
     return increases
 
 
-def read_reports(reported: Floats, start: dt.date, counts: Counts, judge_gaps: bool) -> Reports:
+def read_reports(reported: Floats, start: dt.date, counts: Counts, judge_gaps: bool) -> Ledger:
     closes = ~np.isnan(reported)
-    reports = Reports(start, np.nan_to_num(reported), closes.copy(), closes, np.zeros(len(reported), bool))
+    ledger = Ledger(start, np.nan_to_num(reported), closes.copy(), closes, np.zeros(len(reported), bool))
     days = np.flatnonzero(closes)
     if not len(days):
-        return reports
+        return ledger
     period = counts.period_days
-    reports.covered[max(days[0] - period + 1, 0) : days[0]] = True
+    ledger.covered[max(days[0] - period + 1, 0) : days[0]] = True
 
     after_gap = np.flatnonzero(np.diff(days) > 1) + 1
     last, length = days[after_gap], days[after_gap] - days[after_gap - 1]
@@ -41,28 +41,28 @@ def read_reports(reported: Floats, start: dt.date, counts: Counts, judge_gaps: b
     elif period > 1 or counts.gaps_carry_over is False or not judge_gaps or not len(last):
         carried = np.zeros(len(last), bool)
     elif _omits_zeros(reported[days]):
-        reports.covered[days[0] : days[-1]] = reports.closes[days[0] : days[-1]] = True
+        ledger.covered[days[0] : days[-1]] = ledger.closes[days[0] : days[-1]] = True
         detail = "The counts are small and none is 0, so the days with no row are taken as zeros."
-        reports.note(last[0] - length[0] + 1, Kind.GAP, detail)
-        return reports
+        ledger.note(last[0] - length[0] + 1, Kind.GAP, detail)
+        return ledger
     else:
         carried = _looks_carried_over(reported, last, length)
 
     for day, span, whole in zip(last.tolist(), length.tolist(), carried.tolist(), strict=True):
-        _cover_gap(reports, day, span, span if whole else min(period, span))
-    return reports
+        _cover_gap(ledger, day, span, span if whole else min(period, span))
+    return ledger
 
 
-def _cover_gap(reports: Reports, last: int, since_previous: int, covers: int) -> None:
-    reports.covered[last - covers + 1 : last] = True
+def _cover_gap(ledger: Ledger, last: int, since_previous: int, covers: int) -> None:
+    ledger.covered[last - covers + 1 : last] = True
     first = last - since_previous + 1
     if covers < since_previous:
         missing = since_previous - covers
-        reports.note(first, Kind.GAP, f"No report covers the {missing} day(s) from this one: they are unknown.")
-    elif covers > LONGEST_REPORT_DAYS and abs(reports.amount[last]) < _RATE_TOO_LOW_TO_MATTER * covers:
-        reports.closes[first:last] = True
+        ledger.note(first, Kind.GAP, f"No report covers the {missing} day(s) from this one: they are unknown.")
+    elif covers > LONGEST_REPORT_DAYS and abs(ledger.amount[last]) < _RATE_TOO_LOW_TO_MATTER * covers:
+        ledger.closes[first:last] = True
     elif covers > LONGEST_REPORT_DAYS:
-        note_overlong_report(reports, first, last)
+        note_overlong_report(ledger, first, last)
 
 
 def _omits_zeros(amounts: Floats) -> bool:

@@ -4,10 +4,12 @@ import numpy as np
 
 from rtcore.arrays import Floats, Ints
 from rtcore.data.series import Kind
-from rtcore.models.renewal import reports as model
-from rtcore.models.renewal.noise import rough_dispersion
-from rtcore.models.renewal.weekdays import weekday_effects
-from rtcore.prepare.reports import Reports
+from rtcore.models.observation.counts import NegativeBinomial
+from rtcore.models.outliers import report_weight
+from rtcore.models.reports import Reports
+from rtcore.models.rough import rough_dispersion, rough_rates
+from rtcore.models.weekdays import weekday_effects
+from rtcore.prepare.ledger import Ledger
 
 _LONGEST_HELD_DAYS = 14
 _THIN_SHARE = 0.85
@@ -16,31 +18,32 @@ _FEWEST_REPORTS = 7
 _SMALLEST_DUMP = 15
 
 
-def distrust_held_back(reports: Reports) -> None:
+def distrust_held_back(ledger: Ledger) -> None:
     """Set aside the thin run before each dump. Left in, a dip with its dump set aside would read as a fall in Rt."""
-    spans = reports.spans()
-    every, distrusted = model.Reports.whole(spans.last, spans.days, spans.total), reports.distrusted[spans.last]
+    spans = ledger.spans()
+    every, distrusted = Reports.whole(spans.last, spans.days, spans.total), ledger.distrusted[spans.last]
     usable = every[~distrusted]
     if len(usable) < _FEWEST_REPORTS or spans.total.max() < _SMALLEST_DUMP:
         return
     effects, _ = weekday_effects(usable, usable[:0])
-    rough = model.rough_rates(usable, effects) * effects * usable.covers
+    rough = rough_rates(usable, effects) * effects * usable.covers
     dispersion = rough_dispersion(usable, rough)
-    spike = usable.count > 1.5 * rough + 4 * np.sqrt(rough + dispersion * rough**2)
+    deviance = NegativeBinomial().deviance(usable, rough, np.full(len(usable), dispersion))
+    spike = (usable.value > rough) & (report_weight(deviance) < 0.5)
     rest, exposure = usable[~spike], (effects * usable.covers)[~spike]
-    dumps = every[distrusted & (every.count > 0)].then(usable[spike])
-    for day, count in zip(dumps.day, dumps.count, strict=True):
+    dumps = every[distrusted & (every.value > 0)].then(usable[spike])
+    for day, count in zip(dumps.day, dumps.value, strict=True):
         thin = rest[_thin_run(rest, exposure, day, count, dispersion)]
-        if len(thin) and not reports.distrusted[thin.day].all():
-            reports.distrusted[thin.day] = reports.distrusted[day] = True
+        if len(thin) and not ledger.distrusted[thin.day].all():
+            ledger.distrusted[thin.day] = ledger.distrusted[day] = True
             detail = f"The {len(thin)} report(s) from this one were thin, and {count:,.0f} cases came at once on"
-            reports.note(thin.day[0], Kind.BACKLOG, f"{detail} {reports.date(day)}: all are kept out of the estimates.")
+            ledger.note(thin.day[0], Kind.BACKLOG, f"{detail} {ledger.date(day)}: all are kept out of the estimates.")
 
 
-def _thin_run(reports: model.Reports, exposure: Floats, day: int, dumped: float, dispersion: float) -> slice:
+def _thin_run(reports: Reports, exposure: Floats, day: int, dumped: float, dispersion: float) -> slice:
     """The run up to `day` that falls most clearly short of a line between the weeks on either side of it."""
 
-    counts, exposures, middles = (np.append(0, np.cumsum(each)) for each in (reports.count, exposure, reports.middle))
+    counts, exposures, middles = (np.append(0, np.cumsum(each)) for each in (reports.value, exposure, reports.middle))
 
     def level(start: Ints, stop: Ints) -> tuple[Floats, Floats]:
         rate = (counts[stop] - counts[start] + 0.5) / (exposures[stop] - exposures[start])

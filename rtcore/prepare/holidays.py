@@ -81,17 +81,17 @@ def holiday_effects(regions: Sequence[RegionSeries], setting: str | Sequence[dt.
         name, offset = kinds[
             min((d for d in range(day - period + 1, day + 1) if d in kinds), key=lambda d: abs(kinds[d][1]))
         ]
-        mean, doubt = float(log_share[own, day].mean()), float(variance[own, day].mean())
-        wide, seen = doubt, earlier.setdefault((name, int(np.sign(offset)) if period > 1 else offset), [])
+        mean, uncertainty = float(log_share[own, day].mean()), float(variance[own, day].mean())
+        wide, seen = uncertainty, earlier.setdefault((name, int(np.sign(offset)) if period > 1 else offset), [])
         # Where other holidays have done little, so may this one.
         familiar = PRIOR.weight / (PRIOR.weight + len(unforeseen) / 7)
-        mean, doubt = mean * familiar, wide * (familiar + (1 - familiar) * float(np.mean(unforeseen or [1])))
+        mean, uncertainty = mean * familiar, wide * (familiar + (1 - familiar) * float(np.mean(unforeseen or [1])))
         if seen:
-            mean, doubt = _updated(mean, doubt, *np.array(seen).T)
-            doubt += (PRIOR.year_to_year_sd**2 * wide / PRIOR.nearby[1] ** 2) + mean**2 / 8
-        log_share[own, day], variance[own, day] = mean, doubt
+            mean, uncertainty = _updated(mean, uncertainty, *np.array(seen).T)
+            uncertainty += (PRIOR.year_to_year_sd**2 * wide / PRIOR.nearby[1] ** 2) + mean**2 / 8
+        log_share[own, day], variance[own, day] = mean, uncertainty
         if precision[:, day].any():
-            shared, found = _from_other_regions(misses[:, day], precision[:, day], bend[day], mean, doubt)
+            shared, found = _from_other_regions(misses[:, day], precision[:, day], bend[day], mean, uncertainty)
             log_share[own, day], variance[own, day] = shared[0][own], shared[1][own]
             seen.append((found[0], 1 / (found[1] + PRIOR.year_to_year_sd**2 * wide / PRIOR.nearby[1] ** 2)))
             unforeseen += [max(found[0] ** 2 - found[1], 0) / wide] * period

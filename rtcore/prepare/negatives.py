@@ -3,7 +3,7 @@
 import numpy as np
 
 from rtcore.data.series import Kind
-from rtcore.prepare.reports import Reports, Spans
+from rtcore.prepare.ledger import Ledger, Spans
 
 _LONGEST_ERROR_DAYS = 7
 _CONTEXT_DAYS = 14
@@ -11,25 +11,25 @@ _LOWEST_SHARE_OF_LEVEL = 0.6
 _LEVEL_TOO_LOW_TO_JUDGE = 3.0
 
 
-def cancel_errors(reports: Reports) -> None:
+def cancel_errors(ledger: Ledger) -> None:
     """Merge each fall with the rise that it undoes, or that undoes it.
 
     A wrong cumulative value, up or down, makes two wrong differences whose sum is right.
     """
-    spans = reports.spans()
+    spans = ledger.spans()
     merged_up_to = -1
     for fall in (spans.total < 0).nonzero()[0].tolist():
         partner = None if fall <= merged_up_to else _partner(spans, fall, merged_up_to + 1)
         if partner is None:
             continue
         wrong, right = sorted((fall, partner))
-        reports.closes[spans.last[wrong] : spans.last[right]] = False
+        ledger.closes[spans.last[wrong] : spans.last[right]] = False
         merged_up_to = right
-        reports.note(
+        ledger.note(
             spans.last[wrong],
             Kind.ONE_DAY_ERROR,
             f"A change of {spans.total[wrong]:+,.0f} was undone by {spans.total[right]:+,.0f} on "
-            f"{reports.date(spans.last[right])}. The net {spans.total[wrong : right + 1].sum():,.0f} "
+            f"{ledger.date(spans.last[right])}. The net {spans.total[wrong : right + 1].sum():,.0f} "
             "is shared among those days.",
         )
 
@@ -62,16 +62,16 @@ def _partner(spans: Spans, fall: int, earliest: int) -> int | None:
     return min(candidates)[2] if candidates else None
 
 
-def distrust_corrections(reports: Reports) -> None:
+def distrust_corrections(ledger: Ledger) -> None:
     """Mark the reports that are still negative, and record each fall that no other finding explains."""
-    spans = reports.spans()
-    reports.distrusted[spans.last[spans.total < 0]] = True
-    explained = set(reports.with_finding(Kind.ONE_DAY_ERROR).tolist())
-    for day in np.flatnonzero(reports.amount < 0).tolist():
+    spans = ledger.spans()
+    ledger.distrusted[spans.last[spans.total < 0]] = True
+    explained = set(ledger.with_finding(Kind.ONE_DAY_ERROR).tolist())
+    for day in np.flatnonzero(ledger.amount < 0).tolist():
         report = int(np.searchsorted(spans.last, day))
         if report in explained:
             continue
-        absorbed = reports.covered[day] and spans.total[report] >= 0
+        absorbed = ledger.covered[day] and spans.total[report] >= 0
         where = "the next report" if absorbed else "earlier days, and the day's own count is unknown"
-        detail = f"A correction of {reports.amount[day]:,.0f} is taken from {where}."
-        reports.note(day, Kind.NEGATIVE_CORRECTION, detail)
+        detail = f"A correction of {ledger.amount[day]:,.0f} is taken from {where}."
+        ledger.note(day, Kind.NEGATIVE_CORRECTION, detail)

@@ -1,6 +1,8 @@
 """Allow for what is still to arrive in the newest reports. Taken as complete, they would read as a decline."""
 
+import datetime as dt
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +11,7 @@ from rtcore.data.counts import Counts
 from rtcore.data.series import LEVELS, Quantiles
 from rtcore.models.nowcast.development import Development, given_development, learn_development
 from rtcore.models.nowcast.totals import remainder
+from rtcore.prepare.holidays import holidays_between
 from rtcore.prepare.triangle import triangle
 from rtcore.settings.model import ModelSettings
 
@@ -25,13 +28,13 @@ class LateReports:
     sd: Floats
     """Of the log of `completeness`."""
     expected: Floats
-    """The whole cases still to come."""
+    """What is still to come."""
     quantiles: Quantiles
 
 
 def nowcast(counts: Counts, reported: Floats, dates: Days, settings: ModelSettings) -> dict[str, LateReports]:
     """By region. `reported` is new cases by region and day. Empty where counts come complete, or nothing tells."""
-    period, development = counts.period_days, _development(counts, dates[-1], settings)
+    period, development = counts.period_days, _development(counts, reported, dates[-1], settings)
     if development is None:
         return {}
     week, ages = 7 // period or 1, development.completeness.shape[1]
@@ -50,7 +53,7 @@ def nowcast(counts: Counts, reported: Floats, dates: Days, settings: ModelSettin
     )
     covers, ends = np.repeat([block[0] for block in blocks], shown), np.tile(days[:shown], len(blocks))
     order = np.lexsort((ends, covers))
-    values, covers, ends = np.maximum(np.rint(values[:, order]), 0), covers[order], ends[order]
+    values, covers, ends = np.maximum(values[:, order], 0), covers[order], ends[order]
 
     def by_day(by_age: Floats, otherwise: float) -> Floats:
         daily, within = np.full(reported.shape, otherwise), days[:ages] >= 0
@@ -58,7 +61,7 @@ def nowcast(counts: Counts, reported: Floats, dates: Days, settings: ModelSettin
         return daily
 
     share = np.maximum(development.completeness, 1e-4)
-    columns = by_day(share, 1.0), by_day(np.log1p(development.sd / share), 0.0), by_day(np.rint(to_come.expected), 0.0)
+    columns = by_day(share, 1.0), by_day(np.log1p(development.sd / share), 0.0), by_day(to_come.expected, 0.0)
     late = {}
     for index, region in enumerate(counts.regions):
         known = ~np.isnan(values[index, :, 0])
@@ -67,19 +70,37 @@ def nowcast(counts: Counts, reported: Floats, dates: Days, settings: ModelSettin
     return late
 
 
-def _development(counts: Counts, last_date: np.datetime64, settings: ModelSettings) -> Development | None:
+def _development(
+    counts: Counts, reported: Floats, last_date: np.datetime64, settings: ModelSettings
+) -> Development | None:
     """From the age of the newest count on, for as long as any region's still change."""
     if settings.completeness:
-        later_days = int((np.datetime64(counts.uncut_last_date or last_date) - last_date).astype(int))
-        shares = settings.completeness[later_days // counts.period_days :]
-        return given_development(np.array(shares), len(counts.regions)) if shares else None
+        shares = _stated_completeness(counts, reported, last_date.astype(dt.date), settings.completeness)
+        return given_development(shares, len(counts.regions)) if len(shares) else None
     if not settings.clean or not (found := triangle(counts)):
         return None
     in_pool = np.array([not region.is_total for region in counts.regions.values()], float)
-    learned = learn_development(found[0], in_pool if in_pool.any() else in_pool + 1, 7 // counts.period_days or 1)
+    days = (found[1] - np.arange(7)).tolist()
+    closed = holidays_between(settings.holidays or (), days[-1], days[0])
+    holidays = np.array([day in closed for day in days])
+    week = 7 // counts.period_days or 1
+    learned = learn_development(found[0], in_pool if in_pool.any() else in_pool + 1, week, holidays)
     first = max(int((found[1] - last_date).astype(int)) // counts.period_days, 0)
     changing = np.flatnonzero((learned.churn > _SETTLED).any(axis=0))
     if not len(changing) or changing[-1] < first:
         return None
     ages = slice(first, changing[-1] + 1)
     return Development(learned.completeness[:, ages], learned.sd[:, ages], learned.churn[:, ages], learned.may_fall)
+
+
+def _stated_completeness(counts: Counts, reported: Floats, last_date: dt.date, shares: tuple[float, ...]) -> Floats:
+    """By age. The shares are for the file's newest reports, so they skip the weekdays on which it has none."""
+    later = ((counts.uncut_last_date or last_date) - last_date).days // counts.period_days
+    is_report: Any = np.ones(7, bool)
+    if counts.period_days == 1 and reported.shape[1] > 21:
+        # The newest week is no guide: its counts may be 0 for want of time.
+        is_report = (reported[:, -8:-22:-1] > 0).reshape(-1, 7).any(axis=0) | ~(reported[:, -21:] > 7).any()
+    # From the file's last day back.
+    is_report = np.resize(np.roll(is_report, later), 7 * len(shares))
+    number = np.maximum(np.cumsum(is_report) - 1, 0)
+    return np.asarray(np.array(shares)[number[number < len(shares)]][later:])

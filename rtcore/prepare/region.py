@@ -13,9 +13,9 @@ from rtcore.prepare.backlogs import distrust_backlogs, distrust_overlapping_week
 from rtcore.prepare.balancing import balance
 from rtcore.prepare.coverage import new_cases, read_reports
 from rtcore.prepare.held_back import distrust_held_back
+from rtcore.prepare.ledger import Ledger
 from rtcore.prepare.negatives import cancel_errors, distrust_corrections
 from rtcore.prepare.nowcast import LateReports
-from rtcore.prepare.reports import Reports
 from rtcore.prepare.shares import with_late_reports
 from rtcore.prepare.silences import resolve_silences
 from rtcore.prepare.smoothing import smooth
@@ -41,44 +41,46 @@ def prepare_region(
     `parts` are the prepared regions of which this one may be the sum.
     """
     reported = new_cases(values, counts.cumulative)
-    reports = read_reports(reported, start, counts, judge_gaps=settings.clean)
-    withhold(reports, region.id, settings)
+    ledger = read_reports(reported, start, counts, judge_gaps=settings.clean)
+    withhold(ledger, region.id, settings)
     # The repairs see counts as they will end up, or they would take the newest for false zeros.
     to_come = (
-        np.maximum(late.expected, -np.maximum(reports.amount, 0)) * reports.closes if late else np.zeros(len(values))
+        np.maximum(np.rint(late.expected), -np.maximum(ledger.amount, 0)) * ledger.closes
+        if late
+        else np.zeros(len(values))
     )
-    reports.add(to_come)
-    if counts.cumulative and reports.covered[np.argmax(~np.isnan(reported))]:
-        set_aside_opening_total(reports)
+    ledger.add(to_come)
+    if counts.cumulative and ledger.covered[np.argmax(~np.isnan(reported))]:
+        set_aside_opening_total(ledger)
 
     if settings.clean:
-        cancel_errors(reports)
+        cancel_errors(ledger)
         if counts.period_days == 1:
-            merge_weekly_batches(reports)
-        resolve_silences(reports, counts.period_days)
-        distrust_corrections(reports)
-        distrust_backlogs(reports, counts.cumulative)
-        distrust_overlapping_week(reports)
-        distrust_held_back(reports)
+            merge_weekly_batches(ledger)
+        resolve_silences(ledger, counts.period_days)
+        distrust_corrections(ledger)
+        distrust_backlogs(ledger, counts.cumulative)
+        distrust_overlapping_week(ledger)
+        distrust_held_back(ledger)
     else:
-        spans = reports.spans()
-        reports.distrusted[spans.last[spans.total < 0]] = True
+        spans = ledger.spans()
+        ledger.distrusted[spans.last[spans.total < 0]] = True
 
     # Weekly totals have no daily form until they are spread, so that is done even with repairs off.
     if settings.clean or counts.period_days > 1:
-        _note_long_reports(reports, counts.period_days)
-        daily = daily_counts(reports)
-        balanced = _as_published(reports, to_come, daily)
+        _note_long_reports(ledger, counts.period_days)
+        daily = daily_counts(ledger)
+        balanced = _as_published(ledger, to_come, daily)
         if parts and settings.clean:
-            reports.shift(repairs_of_parts(reported, parts))
-            daily = daily_counts(reports)
+            ledger.shift(repairs_of_parts(reported, parts))
+            daily = daily_counts(ledger)
     else:
-        daily = np.where(reports.covered, reports.amount, np.nan)
-        balanced = np.where(reports.amount != 0, reports.amount, daily) - to_come
+        daily = np.where(ledger.covered, ledger.amount, np.nan)
+        balanced = np.where(ledger.amount != 0, ledger.amount, daily) - to_come
 
     modelled = np.maximum(daily, 0)
-    spans = reports.spans()
-    usable = ~reports.distrusted[spans.last]
+    spans = ledger.spans()
+    usable = ~ledger.distrusted[spans.last]
     totals, covers = np.full(len(values), np.nan), np.zeros(len(values), np.int64)
     totals[spans.last[usable]], covers[spans.last[usable]] = spans.total[usable], spans.days[usable]
     series = RegionSeries(
@@ -92,44 +94,45 @@ def prepare_region(
         smoothed=smooth(daily),
         reports=totals,
         covers=covers,
-        imported=None if imported is None else _imported(new_cases(imported, counts.cumulative), modelled, reports),
-        undecided=_undecided(reports),
-    ).noting(reports.findings)
+        imported=None if imported is None else _imported(new_cases(imported, counts.cumulative), modelled, ledger),
+        stratum_of=region.stratum_of,
+        undecided=_undecided(ledger),
+    ).noting(ledger.findings)
     return with_late_reports(series, replace(late, expected=to_come)) if late else series
 
 
-def _as_published(reports: Reports, to_come: Floats, daily: Floats) -> Floats:
+def _as_published(ledger: Ledger, to_come: Floats, daily: Floats) -> Floats:
     if to_come.any():
-        reports = replace(reports, distrusted=reports.distrusted.copy())
-        reports.shift(-to_come)
-        daily = daily_counts(reports)
-    return balance(daily, reports)
+        ledger = replace(ledger, distrusted=ledger.distrusted.copy())
+        ledger.shift(-to_come)
+        daily = daily_counts(ledger)
+    return balance(daily, ledger)
 
 
-def _undecided(reports: Reports) -> tuple[int, int, float] | None:
-    spans = reports.spans()
-    if len(spans) and reports.distrusted[spans.last[-1]] and len(spans) - 1 in reports.with_finding(Kind.BACKLOG):
+def _undecided(ledger: Ledger) -> tuple[int, int, float] | None:
+    spans = ledger.spans()
+    if len(spans) and ledger.distrusted[spans.last[-1]] and len(spans) - 1 in ledger.with_finding(Kind.BACKLOG):
         return int(spans.last[-1]), int(spans.days[-1]), float(spans.total[-1])
     return None
 
 
-def _note_long_reports(reports: Reports, period_days: int) -> None:
-    spans = reports.spans()
+def _note_long_reports(ledger: Ledger, period_days: int) -> None:
+    spans = ledger.spans()
     if period_days > 1 and len(spans):
         detail = f"Each report is a total of {period_days} days, and is spread over them."
-        reports.note(spans.last[0], Kind.MULTI_DAY_REPORT, detail)
+        ledger.note(spans.last[0], Kind.MULTI_DAY_REPORT, detail)
     long = (spans.days > period_days) & (spans.total > 0)
-    long[reports.with_finding(Kind.ONE_DAY_ERROR)] = False
+    long[ledger.with_finding(Kind.ONE_DAY_ERROR)] = False
     for last, days, total in zip(*(x[long].tolist() for x in (spans.last, spans.days, spans.total)), strict=True):
-        reports.note(last, Kind.MULTI_DAY_REPORT, f"{total:,.0f} cases are spread over the {days} days to this one.")
+        ledger.note(last, Kind.MULTI_DAY_REPORT, f"{total:,.0f} cases are spread over the {days} days to this one.")
 
 
-def _imported(reported: Floats, cases: Floats, reports: Reports) -> Floats:
+def _imported(reported: Floats, cases: Floats, ledger: Ledger) -> Floats:
     """Imported cases keep their share of each report."""
-    spans = reports.spans()
+    spans = ledger.spans()
     imported = np.full(len(cases), np.nan)
     if len(spans):
-        totals = np.add.reduceat(np.where(reports.covered, np.nan_to_num(reported), 0.0), spans.first)
+        totals = np.add.reduceat(np.where(ledger.covered, np.nan_to_num(reported), 0.0), spans.first)
         share = np.clip(totals / np.where(spans.total > 0, spans.total, np.inf), 0, 1)
         days = spans.covered_days
         imported[days] = np.repeat(share, spans.days) * cases[days]

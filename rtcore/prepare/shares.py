@@ -5,10 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from rtcore.arrays import Floats, span_sums
+from rtcore.arrays import Floats, Ints, span_sums
 from rtcore.data.series import Finding, Kind, RegionSeries, Shares
+from rtcore.lists import number
 from rtcore.prepare.holidays import holiday_effects
 from rtcore.prepare.nowcast import LateReports
+from rtcore.prepare.smoothing import smooth
 from rtcore.settings.calendar import dates_of_changes
 from rtcore.settings.model import ModelSettings
 
@@ -25,28 +27,34 @@ def with_late_reports(series: RegionSeries, late: LateReports) -> RegionSeries:
     def per_report(daily: Floats) -> Floats:
         return span_sums(daily, first, last)
 
-    # A weekly count's share stands on its last day, a daily one's on each day.
-    listed = ~np.isnan(series.reported) * 1.0
-    listed_days = np.maximum(per_report(listed), 1)
+    # A report's days count as they hold its cases: a weekend's may all be dated Monday, and be as new as Monday's.
+    held = np.nan_to_num(np.maximum(series.reported + late.expected, 0) + 0.5)
+    whole = np.maximum(per_report(held), 0.5)
     shares, reports = _whole(series.days), series.reports.copy()
     reports[last] = np.maximum(reports[last] - per_report(late.expected), 0)
-    shares.completeness[last] = 1 - per_report((1 - late.completeness) * listed) / listed_days
+    shares.completeness[last] = 1 - per_report((1 - late.completeness) * held) / whole
     # An error in how counts grow at some age is inherited by all younger counts.
-    variance = (per_report(late.sd * listed) / listed_days) ** 2
+    variance = (per_report(late.sd * held) / whole) ** 2
     inherited = np.minimum.accumulate(variance[::-1])[::-1]
     shares.step_variance[first], shares.variance[last] = np.diff(inherited, prepend=0), variance - inherited
+
+    def own(values: Floats, day: int) -> str:
+        return number(float(series.unit.to_own(values[day], series.covers[day])))
 
     findings = [
         Finding(
             series.date_at(day),
             Kind.LATE_REPORTS,
-            f"About {min(shares.completeness[day], 1):.0%} of a count this new has arrived: "
-            f"{reports[day]:,.0f} cases are expected to come to {series.reports[day]:,.0f}.",
+            f"About {min(shares.completeness[day], 1):.0%} of a report this new has arrived: "
+            f"{own(reports, day)}{' cases are' if series.unit.kind == 'count' else ' is'} expected to come to "
+            f"{own(series.reports, day)}.",
         )
         for day in last[-7:].tolist()
         if series.reports[day] - reports[day] > _WORTH_NOTING * series.reports[day]
     ]
-    return replace(series, reports=reports, shares=shares, nowcast=late.quantiles).noting(findings)
+    quantiles = late.quantiles
+    nowcast = replace(quantiles, values=series.unit.to_own(quantiles.values, quantiles.covers[:, None]))
+    return replace(series, reports=reports, shares=shares, nowcast=nowcast).noting(findings)
 
 
 def with_holidays(regions: Sequence[RegionSeries], settings: ModelSettings, period: int) -> list[RegionSeries]:
@@ -75,15 +83,46 @@ def with_reporting_changes(series: RegionSeries, settings: ModelSettings, period
     days = sorted(day for date in dates if 0 < (day := (date - series.start).days) < series.days)
     if not days:
         return series
-    shares = series.shares or _whole(series.days)
-    steps = shares.step_variance.copy()
+    findings, steps = [], []
     for day in days:
-        # A week is named by its last day, and the whole of it is then counted the new way.
-        steps[max(day - period + 1, 0) if (series.days - 1 - day) % period == 0 else day] += _CHANGE_SD**2
-    detail = "The settings say that reporting changed here. `renewal` fits the step, and does not read it as spread."
-    findings = [Finding(series.date_at(day), Kind.REPORTING_CHANGE, detail) for day in days]
-    return replace(series, shares=replace(shares, step_variance=steps)).noting(findings)
+        first, taken = day - (day - series.days) % period, "from this day on"
+        steps.append(max(first, 0))
+        if first < day:
+            steps.append(first + period)
+            taken = f"within the week to {series.date_at(first + period - 1)}, which may be on either scale or between"
+        detail = (
+            f"The settings say that reporting changed {taken}. `renewal` fits the step, and does not read it as spread."
+        )
+        findings.append(Finding(series.date_at(day), Kind.REPORTING_CHANGE, detail))
+    return with_steps(series, np.array(steps)).noting(findings)
+
+
+def with_steps(series: RegionSeries, days: Ints) -> RegionSeries:
+    """With a step of unknown size in the share reported on each of these days."""
+    shares = series.shares or _whole(series.days)
+    variance = shares.change_variance + np.isin(np.arange(series.days), days) * _CHANGE_SD**2
+    return replace(series, shares=replace(shares, change_variance=variance))
+
+
+def with_effort(series: RegionSeries, denominators: Floats) -> RegionSeries:
+    """`denominators` are on each report's last day. `modelled` becomes the counts that the newest week's would give."""
+    known = np.flatnonzero(denominators > 0)
+    if not len(known):
+        return series
+    reports, day = series.usable_reports(), np.arange(series.days)
+    # The denominators of days that one report covers are averaged, which suits tests and shares of hospitals alike.
+    daily = np.interp(day, known, denominators[known])
+    listed = span_sums((denominators > 0) * 1.0, reports.first_day.clip(0), reports.day)
+    sums = span_sums(np.nan_to_num(denominators), reports.first_day.clip(0), reports.day)
+    daily[reports.day] = np.where(listed > 0, sums / np.maximum(listed, 1), daily[reports.day])
+    effort = daily / denominators[known[known > known[-1] - 7]].mean()
+    modelled = series.modelled
+    if len(reports):
+        covering = reports.by_day(effort[reports.day], series.days)
+        modelled = modelled / np.where(np.isnan(covering), effort, covering)
+    shares = replace(series.shares or _whole(series.days), effort=effort)
+    return replace(series, shares=shares, modelled=modelled, smoothed=smooth(modelled))
 
 
 def _whole(days: int) -> Shares:
-    return Shares(np.ones(days), np.ones(days), np.zeros(days), np.zeros(days))
+    return Shares(np.ones(days), np.ones(days), np.zeros(days), np.zeros(days), np.zeros(days), np.ones(days))

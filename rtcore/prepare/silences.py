@@ -6,11 +6,11 @@ import numpy as np
 
 from rtcore.arrays import Bools, Floats, Ints
 from rtcore.data.series import Kind
-from rtcore.prepare.reports import LONGEST_REPORT_DAYS, Reports, Spans, note_overlong_report
+from rtcore.prepare.ledger import LONGEST_REPORT_DAYS, Ledger, Spans, note_overlong_report
 
-# Zeros are false when noisy counts (negative binomial of this size) give them less than this chance.
+# Zeros are false when noisy counts (negative binomial of this size) give them less than this probability.
 _NOISE_SIZE = 5.0
-_LOG_CHANCE_OF_TRUE_ZEROS = np.log(1e-4)
+_LOG_PROBABILITY_OF_TRUE_ZEROS = np.log(1e-4)
 # An outbreak may truly end, so a long run is no stronger evidence than its first days.
 _MOST_DAYS_OF_EVIDENCE = 7
 # Three weeks back and three ahead, nearest first.
@@ -49,9 +49,9 @@ class _Runs:
         return self.followed & (self.closing_total >= midway)
 
 
-def resolve_silences(reports: Reports, period_days: int) -> None:
+def resolve_silences(ledger: Ledger, period_days: int) -> None:
     """Join each false run of zeros to the report after it, or make its days unknown."""
-    spans = reports.spans()
+    spans = ledger.spans()
     silent = _silent(spans)
     if not silent.any():
         return
@@ -59,7 +59,7 @@ def resolve_silences(reports: Reports, period_days: int) -> None:
     level = _expected_level(runs, spans)
     repeats = _weekly_repeats(spans, silent, runs.first, runs.last) * (period_days == 1)
     evidence = np.minimum(runs.days, _MOST_DAYS_OF_EVIDENCE) / period_days * (1 + repeats)
-    log_chance = -evidence * _NOISE_SIZE * np.log1p(level * period_days / _NOISE_SIZE)
+    log_probability = -evidence * _NOISE_SIZE * np.log1p(level * period_days / _NOISE_SIZE)
     # Small outbreaks come in clusters, so there a run of zeros needs a catch-up report or a weekly habit too.
     credible = (level >= _SMALL_REGION_LEVEL) | runs.makes_up_for(runs.level_before) | (repeats >= 2)
 
@@ -68,15 +68,15 @@ def resolve_silences(reports: Reports, period_days: int) -> None:
     made_up = np.where(short, _makes_up_by_weekday(runs, spans, level), runs.makes_up_for(level))
     made_up |= (runs.closing_total < 0) | (repeats > 0)
     merges = runs.followed & made_up & (runs.merged_days <= LONGEST_REPORT_DAYS)
-    for run in np.flatnonzero(credible & (log_chance < _LOG_CHANCE_OF_TRUE_ZEROS)).tolist():
+    for run in np.flatnonzero(credible & (log_probability < _LOG_PROBABILITY_OF_TRUE_ZEROS)).tolist():
         first, last = runs.first[run], runs.last[run]
         if merges[run]:
-            reports.closes[first : last + 1] = False
+            ledger.closes[first : last + 1] = False
         elif runs.closes_alone[run] and made_up[run]:
-            note_overlong_report(reports, first, last + runs.closing_days[run])
+            note_overlong_report(ledger, first, last + runs.closing_days[run])
         else:
-            _leave_unknown(reports, first, last, level[run])
-    _extend_first_report(reports)
+            _leave_unknown(ledger, first, last, level[run])
+    _extend_first_report(ledger)
 
 
 def _expected_level(runs: _Runs, spans: Spans) -> Floats:
@@ -106,15 +106,15 @@ def _makes_up_by_weekday(runs: _Runs, spans: Spans, level: Floats) -> Bools:
     return np.asarray(runs.closing_total >= np.sqrt(own * (own + lost)))
 
 
-def _leave_unknown(reports: Reports, first: int, last: int, level: float) -> None:
-    reports.uncover(first, last)
+def _leave_unknown(ledger: Ledger, first: int, last: int, level: float) -> None:
+    ledger.uncover(first, last)
     days = last - first + 1
-    stopped = days > _LONGEST_WAIT_DAYS and not reports.covered[last:].any()
+    stopped = days > _LONGEST_WAIT_DAYS and not ledger.covered[last:].any()
     detail = (
         f"The {days} day(s) from this one show next to no cases, where about {level:,.0f} a day were due: "
         "they are taken as unreported, not as zeros."
     )
-    reports.note(first, Kind.STOPPED_REPORTING if stopped else Kind.GAP, detail)
+    ledger.note(first, Kind.STOPPED_REPORTING if stopped else Kind.GAP, detail)
 
 
 def _silent(spans: Spans) -> Bools:
@@ -171,9 +171,9 @@ def _weekly_repeats(spans: Spans, silent: Bools, first: Ints, last: Ints) -> Int
     return repeats
 
 
-def _extend_first_report(reports: Reports) -> None:
+def _extend_first_report(ledger: Ledger) -> None:
     """With nothing before it to judge by, the first report with cases takes the cadence of the next two."""
-    spans = reports.spans()
+    spans = ledger.spans()
     with_cases = np.flatnonzero(spans.total > 0)
     if len(with_cases) < 3:
         return
@@ -181,5 +181,5 @@ def _extend_first_report(reports: Reports) -> None:
     day, cadence = spans.last[opening], spans.days[second]
     if 1 < cadence == spans.days[third] and spans.days[opening] == 1 and spans.last[second] == day + cadence:
         begin = max(day - cadence + 1, 0)
-        reports.closes[begin:day] = False
-        reports.covered[begin:day] = True
+        ledger.closes[begin:day] = False
+        ledger.covered[begin:day] = True

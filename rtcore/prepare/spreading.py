@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from rtcore.arrays import Floats
-from rtcore.prepare.reports import Reports, Spans
+from rtcore.prepare.ledger import Ledger, Spans
 
 _REFINEMENTS = 4
 _RATE_FOR_NONE = 0.1  # so that a report of no cases has a log
@@ -13,10 +13,10 @@ _LONG_REPORT_DAYS = 5
 _STEEPEST_DAILY_SLOPE = 0.25
 
 
-def daily_counts(reports: Reports) -> Floats:
+def daily_counts(ledger: Ledger) -> Floats:
     """Each report spread over its days, with a distrusted one replaced by the level on both sides of it."""
-    spans = reports.spans()
-    distrusted = reports.distrusted[spans.last]
+    spans = ledger.spans()
+    distrusted = ledger.distrusted[spans.last]
     if distrusted.any():
         levels = spans.only(~distrusted).levels
         # From the ends of a whole run of distrusted reports.

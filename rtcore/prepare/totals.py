@@ -10,25 +10,28 @@ import numpy as np
 
 from rtcore.arrays import Floats
 from rtcore.data.series import RegionSeries
-from rtcore.prepare.reports import Windows
+from rtcore.prepare.ledger import Windows
 
 _LONGEST_WAIT_DAYS = 14
-_UNASSIGNED_SHARE = 0.02
+# A total that is further than this from its parts' sum is not made of them.
+_UNASSIGNED_SHARE = 0.2
 _FEW_CASES = 10
 _WEEK = np.ones(7)
 
 
 def repairs_of_parts(total: Floats, parts: Sequence[RegionSeries]) -> Floats:
-    """What to add to each day of the `total`'s reports. It is 0 in weeks where they are not the parts' sum."""
+    """What to add to each day of the `total`'s reports. It is judged whole: cases that a part's repair takes from one
+    day must be added to another, or the total would lose them.
+    """
     reported = np.sum([np.nan_to_num(part.reported) for part in parts], axis=0)
     arrived = [_as_arrived(part) for part in parts]
     steady = sum((_with_level_held(cases) for cases in arrived if not _long_gaps(cases)), np.zeros(len(total)))
     # A few steady cases a day would be a noisy guide, so a little of a level course is mixed in.
     course = np.convolve(np.pad(steady, 3, mode="reflect"), _WEEK / 7, "valid") + _FEW_CASES
     repaired = np.sum([_with_gaps_filled(*each, course) for each in zip(parts, arrived, strict=True)], axis=0)
-    total = np.nan_to_num(total)
-    unassigned, size = (np.convolve(np.abs(days), _WEEK)[3 : 3 + len(total)] for days in (total - reported, total))
-    return np.where(unassigned <= _UNASSIGNED_SHARE * size, np.rint(repaired - reported), 0.0)
+    if np.abs(np.nan_to_num(total) - reported).sum() > _UNASSIGNED_SHARE * np.nansum(np.abs(total)):
+        return np.zeros(len(total))
+    return np.asarray(np.diff(np.rint(np.cumsum(repaired - reported)), prepend=0.0))
 
 
 def _as_arrived(part: RegionSeries) -> Floats:

@@ -5,12 +5,13 @@ import pandas as pd
 
 from rtcore.arrays import Floats, Ints
 from rtcore.data.counts import Counts
+from rtcore.models.nowcast.sparse import filled_between
 
 _LONGEST_DELAY_DAYS = 150
 _HISTORY_DAYS = {1: 150, 7: 365}
 _MOST_CELLS = 8_000_000
 _FEWEST_PAIRS = 3
-# Across a longer pause in publishing, nobody can say at which age the cases came.
+# Within a week, the weekday of a vintage explains a pause in publishing. A longer one is filled in, if it is the rule.
 _LONGEST_PAUSE_DAYS = 7
 
 
@@ -47,7 +48,10 @@ def triangle(counts: Counts) -> tuple[Floats, np.datetime64] | None:
         by_date = by_date.cumsum(axis=1)
     else:
         by_date[cells] = values
-        by_date = _carried_forward(by_date, issued, _LONGEST_PAUSE_DAYS // period)
+        if np.median(np.diff(issued)) > _LONGEST_PAUSE_DAYS // period:
+            by_date = filled_between(by_date, issued, ages)
+        else:
+            by_date = _carried_forward(by_date, issued, _LONGEST_PAUSE_DAYS // period)
     if counts.cumulative:
         by_date = np.diff(by_date, axis=2, prepend=np.nan)
     each = np.arange(vintages)[:, None]

@@ -4,15 +4,15 @@ import numpy as np
 
 from rtcore.arrays import Bools
 from rtcore.data.series import Kind
-from rtcore.prepare.reports import Reports
+from rtcore.prepare.ledger import Ledger
 from rtcore.settings.model import ModelSettings
 
 
-def withhold(reports: Reports, region: str, settings: ModelSettings) -> Bools:
+def withhold(ledger: Ledger, region: str, settings: ModelSettings) -> Bools:
     """Drop those reports, and return the days that they covered."""
-    length = len(reports.amount)
+    length = len(ledger.amount)
     ranges = [
-        ((rule.start - reports.start).days, ((rule.end or rule.start) - reports.start).days, Kind.EXCLUDED)
+        ((rule.start - ledger.start).days, ((rule.end or rule.start) - ledger.start).days, Kind.EXCLUDED)
         for rule in settings.exclude
         if rule.region in (None, region)
     ]
@@ -21,7 +21,7 @@ def withhold(reports: Reports, region: str, settings: ModelSettings) -> Bools:
 
     withheld = np.zeros(length, bool)
     for first, last, kind in ranges:
-        spans = reports.spans()
+        spans = ledger.spans()
         touched = (spans.last >= first) & (spans.first <= last)
         if not touched.any():
             continue
@@ -29,7 +29,7 @@ def withhold(reports: Reports, region: str, settings: ModelSettings) -> Bools:
         withheld[first : last + 1] = True
         why = "the settings exclude them" if kind is Kind.EXCLUDED else "the source is still filling them in"
         detail = f"The {last - first + 1} day(s) from this one, with {spans.total[touched].sum():,.0f} cases,"
-        reports.note(first, kind, f"{detail} are left out: {why}.")
-        reports.uncover(first, last)
-    reports.amount = np.where(withheld, 0.0, reports.amount)
+        ledger.note(first, kind, f"{detail} are left out: {why}.")
+        ledger.uncover(first, last)
+    ledger.amount = np.where(withheld, 0.0, ledger.amount)
     return withheld

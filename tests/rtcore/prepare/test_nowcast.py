@@ -58,7 +58,7 @@ def test_a_total_is_raised_once():
     assert_allclose(newest_reports(prepared(pd.concat([table, total]))["All"]), 14_000, rtol=0.001)
 
 
-def test_a_count_that_is_mostly_still_to_come_is_kept_with_its_doubt():
+def test_a_count_that_is_mostly_still_to_come_is_kept_with_its_uncertainty():
     series = prepared(vintages(A=[0.3, 0.9]))["A"]
     assert series.reports[-1] == 2100
     assert series.shares.completeness[-1] == pytest.approx(0.3, abs=0.005)

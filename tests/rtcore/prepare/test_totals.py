@@ -1,5 +1,9 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from rtcore.prepare import prepare
@@ -36,3 +40,15 @@ def test_a_region_that_is_excluded_for_weeks_leaves_the_total_level(start, end):
     counts = counts_of({"nation": 3 * DAILY, "A": DAILY, "B": 2 * DAILY}, totals=["nation"])
     settings = ModelSettings(exclude=[{"region": "B", "start": day(start), "end": day(end)}])
     assert prepare(counts, settings)[0].modelled == pytest.approx(3000, rel=0.01)
+
+
+@given(st.integers(0, 1000), st.lists(st.floats(0, 0.4), min_size=12, max_size=12), st.sampled_from([1, 7]))
+def test_a_total_moves_no_cases_unless_its_parts_did(seed, unassigned_shares, period):
+    parts = np.random.default_rng(seed).poisson(np.linspace(400, 900, 12), (3, 12))
+    total = np.rint(parts.sum(axis=0) * (1 + np.array(unassigned_shares)))
+    counts = counts_of({"nation": total, **dict(zip("ABC", parts, strict=True))}, totals=["nation"])
+    dates = counts.table["date"]
+    counts = replace(counts, table=counts.table.assign(date=dates.min() + period * (dates - dates.min())))
+    whole, *own = (one.reports[one.covers > 0] for one in prepare(replace(counts, period_days=period), ModelSettings()))
+    assert_array_equal(own, parts)
+    assert_array_equal(whole, total)

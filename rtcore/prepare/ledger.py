@@ -1,4 +1,4 @@
-"""A region's reports, and the days that each one covers."""
+"""The repairs' ledger of a region's counts: what came on each day, and which days it belongs to."""
 
 import datetime as dt
 from dataclasses import dataclass, field
@@ -57,7 +57,7 @@ class Spans:
 
 
 @dataclass
-class Reports:
+class Ledger:
     """The repairs' working state. Arrays have one entry a day."""
 
     start: dt.date
@@ -109,13 +109,13 @@ class Reports:
         self.findings.append(Finding(self.date(day), kind, detail))
 
 
-def note_overlong_report(reports: Reports, first: int, last: int) -> None:
-    reports.uncover(first, last)
+def note_overlong_report(ledger: Ledger, first: int, last: int) -> None:
+    ledger.uncover(first, last)
     detail = (
-        f"The next report, of {reports.amount[first : last + 1].sum():,.0f} cases, covers {last - first + 1} days: "
+        f"The next report, of {ledger.amount[first : last + 1].sum():,.0f} cases, covers {last - first + 1} days: "
         "too many to estimate from, so they are unknown."
     )
-    reports.note(first, Kind.GAP, detail)
+    ledger.note(first, Kind.GAP, detail)
 
 
 class Windows:
