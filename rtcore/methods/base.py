@@ -1,15 +1,20 @@
 """What an estimator must provide, and what it returns."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import ClassVar, Generic, TypeVar
+from typing import TYPE_CHECKING, ClassVar, Generic, TypeVar
 
-from rtcore.arrays import Floats
+from rtcore.arrays import Days, Floats, Ints
 from rtcore.data.result import Posteriors
 from rtcore.data.series import Finding, Quantiles, RegionSeries
 from rtcore.models.renewal.outlook import Outlook
+from rtcore.models.reports import Reports
 from rtcore.settings.model import ModelSettings
+
+if TYPE_CHECKING:
+    from rtcore.models.renewal.posterior import Posterior
 
 
 @dataclass(frozen=True)
@@ -21,9 +26,39 @@ class Sweep:
 
 
 @dataclass(frozen=True)
+class Trajectories:
+    dates: Days
+    covers: Ints
+    values: Floats
+    """By date and sample."""
+    p_peak_passed: float
+    """That no week to come in this season is higher than its highest so far. NaN with no seasons to go by."""
+
+
+@dataclass(frozen=True)
 class Forecast:
     quantiles: Quantiles
     model: str
+    p_rise: float = math.nan
+    others: Mapping[str, Quantiles] = field(default_factory=dict)
+    """Of the other signals, by name."""
+    trajectories: Trajectories | None = None
+
+
+@dataclass(frozen=True)
+class Newest:
+    """What the forecast stage needs of a region's current fit."""
+
+    posterior: "Posterior"
+    """Of its last weeks."""
+    outlooks: Mapping[str, Outlook]
+    """By signal."""
+    last_report: int
+    """The day of the newest report that was fitted."""
+    fault_probability: float = 0.0
+    """That its newest reports are faulty."""
+    sound: Reports | None = None
+    """Where that is likely, what they would have held."""
 
 
 @dataclass(frozen=True)
@@ -34,16 +69,18 @@ class RegionEstimate:
     reason: str | None = None
     """Why the region has no estimates, in lower case: "no cases"."""
     findings: tuple[Finding, ...] = ()
-    outlook: Outlook | None = None
-    """The method's own view of the reports to come, which the forecast stage starts from."""
-    pooled: bool = False
-    """The newest estimate draws on the other regions, so few cases are no bar to a trend."""
+    withheld: str | None = None
+    """Why the newest estimate must not be given a trend, in lower case."""
     borrowed: bool = False
-    """It rests mostly on them."""
+    """The newest estimate rests mostly on the other regions."""
+    fitted: Mapping[str, Floats] = field(default_factory=dict)
+    """By signal: what the fit expected of each usable report."""
+    newest: Newest | None = None
+    forecast: Forecast | None = None
 
 
-Swept = TypeVar("Swept")
-Handed = TypeVar("Handed")
+Summary = TypeVar("Summary")
+Shared = TypeVar("Shared")
 
 
 @dataclass(frozen=True)
@@ -56,10 +93,10 @@ class SweepRow:
 
 
 @dataclass(frozen=True)
-class Pooling(Generic[Handed]):
+class Pooling(Generic[Shared]):
     """What a method made of all the regions' sweeps on one date."""
 
-    handed: Mapping[str, Handed] = field(default_factory=dict)
+    shared: Mapping[str, Shared] = field(default_factory=dict)
     """By region: what its estimate needs from the others."""
     sweeps: Mapping[str, SweepRow] = field(default_factory=dict)
     assumption: str = ""
@@ -67,7 +104,7 @@ class Pooling(Generic[Handed]):
     warnings: tuple[str, ...] = ()
 
 
-class Method(ABC, Generic[Swept, Handed]):
+class Method(ABC, Generic[Summary, Shared]):
     """An estimator, in three steps: `sweep` each region, `pool` across them, and `estimate` each region.
 
     A `history` is one region as of successive dates: a single series in a daily run, many in a backfill. A
@@ -78,6 +115,8 @@ class Method(ABC, Generic[Swept, Handed]):
     description: ClassVar[str]
     """One plain sentence for the report's reader."""
     extra_columns: ClassVar[tuple[str, ...]] = ()
+    needs_cases_for_a_trend: ClassVar[bool] = True
+    """False where its intervals can be trusted to say when cases are too few."""
 
     @abstractmethod
     def assumptions(self, settings: ModelSettings) -> str:
@@ -91,21 +130,21 @@ class Method(ABC, Generic[Swept, Handed]):
         """Whether there is anything for `sweep` to do."""
         return False
 
-    def sweep(self, history: Sequence[RegionSeries], settings: ModelSettings) -> Sequence[Swept | None]:
+    def sweep(self, history: Sequence[RegionSeries], settings: ModelSettings) -> Sequence[Summary | None]:
         """What each series has to tell the pool; None for one with nothing."""
         return [None] * len(history)
 
     def pool(
-        self, series: Mapping[str, RegionSeries], swept: Mapping[str, Swept], settings: ModelSettings
-    ) -> Pooling[Handed]:
+        self, series: Mapping[str, RegionSeries], summaries: Mapping[str, Summary], settings: ModelSettings
+    ) -> Pooling[Shared]:
         return Pooling()
 
     @abstractmethod
     def estimate(
-        self, history: Sequence[RegionSeries], settings: ModelSettings, handed: Sequence[Handed | None]
+        self, history: Sequence[RegionSeries], settings: ModelSettings, shared: Sequence[Shared | None]
     ) -> list[RegionEstimate]:
-        """Estimate each series, with what the pool handed on for it."""
+        """Estimate each series, with what the pool shared for it."""
 
-    def posteriors(self, series: RegionSeries, settings: ModelSettings, handed: Handed | None) -> Posteriors | None:
+    def posteriors(self, series: RegionSeries, settings: ModelSettings, shared: Shared | None) -> Posteriors | None:
         """Each day's whole posterior, for drawing; None where the method has no grid."""
         return None

@@ -32,8 +32,8 @@ class Batch:
 
     def __init__(self, label: str, histories: Mapping[str, Mapping[dt.date, RegionSeries]]) -> None:
         self.label, self.histories = label, histories
-        self.handed: dict[Key, Any] = {}
-        """What the pool handed on for these regions' estimates."""
+        self.shared: dict[Key, Any] = {}
+        """What the pool shared for these regions' estimates."""
 
 
 class RegionFailure(Exception):

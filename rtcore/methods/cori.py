@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rtcore.data.kernels import generation_pmf
 from rtcore.data.series import RegionSeries
 from rtcore.methods.base import Method, RegionEstimate
-from rtcore.methods.lags import RT_LEVELS, generation_phrase, generation_pmf
+from rtcore.methods.lags import RT_LEVELS, generation_phrase
 from rtcore.models import cori
 from rtcore.settings.model import ModelSettings
 
@@ -22,7 +23,7 @@ class Cori(Method[None, None]):
         return f"{generation_phrase(settings)}, windows of {settings.window_days} days"
 
     def estimate(
-        self, history: Sequence[RegionSeries], settings: ModelSettings, handed: Sequence[None]
+        self, history: Sequence[RegionSeries], settings: ModelSettings, shared: Sequence[None]
     ) -> list[RegionEstimate]:
         return [_estimate(series, settings) for series in history]
 

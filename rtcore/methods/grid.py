@@ -36,12 +36,12 @@ class _GridMethod(Method[Sweep, float]):
         return 3
 
     def estimate(
-        self, history: Sequence[RegionSeries], settings: ModelSettings, handed: Sequence[float | None]
+        self, history: Sequence[RegionSeries], settings: ModelSettings, shared: Sequence[float | None]
     ) -> list[RegionEstimate]:
         spans = _spans(history, settings)
         by_sigma: dict[float | None, list[int]] = defaultdict(list)
         for index in spans:
-            by_sigma[handed[index]].append(index)
+            by_sigma[shared[index]].append(index)
         estimates: dict[int, RegionEstimate] = {}
         for sigma, indices in by_sigma.items():
             summaries = (
@@ -56,13 +56,13 @@ class _GridMethod(Method[Sweep, float]):
             for index, series in enumerate(history)
         ]
 
-    def posteriors(self, series: RegionSeries, settings: ModelSettings, handed: float | None) -> Posteriors | None:
+    def posteriors(self, series: RegionSeries, settings: ModelSettings, shared: float | None) -> Posteriors | None:
         days = span(series.smoothed, settings.start_cutoffs)
         if days is None:
             return None
         counts = series.smoothed[days]
         shown = informative(counts)
-        mass = self._mass(Steps([counts], [0]), settings, handed)
+        mass = self._mass(Steps([counts], [0]), settings, shared)
         return Posteriors(series.dates[days][shown], GRID, mass[shown])
 
 
@@ -80,14 +80,14 @@ class Systrom(_GridMethod):
         return [Sweep(systrom.SIGMAS, scores[i]) if i in scores else None for i in range(len(history))]
 
     def pool(
-        self, series: Mapping[str, RegionSeries], swept: Mapping[str, Sweep], settings: ModelSettings
+        self, series: Mapping[str, RegionSeries], summaries: Mapping[str, Sweep], settings: ModelSettings
     ) -> Pooling[float]:
         if settings.sigma:
             return Pooling(dict.fromkeys(series, settings.sigma), assumption=f"sigma {settings.sigma:g} (given)")
-        choice = choose_sigma(swept, {region for region, one in series.items() if one.is_total})
+        choice = choose_sigma(summaries, {region for region, one in series.items() if one.is_total})
         return Pooling(
             dict.fromkeys(series, choice.sigma),
-            {region: SweepRow(sweep, choice.sigma, region in choice.pooled) for region, sweep in swept.items()},
+            {region: SweepRow(sweep, choice.sigma, region in choice.pooled) for region, sweep in summaries.items()},
             f"sigma {choice.sigma:g} (chosen by the sweep)" if choice.pooled else "",
             choice.warnings,
         )

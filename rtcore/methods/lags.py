@@ -1,11 +1,6 @@
-"""What `cori` and `renewal` share: their settings as PMFs, and the quantile that each column holds."""
+"""What `cori` and `renewal` share: the quantile that each column holds, and their assumption in words."""
 
-import numpy as np
-
-from rtcore.arrays import Floats
-from rtcore.models.discretise import gamma_pmf, shifted_gamma_pmf
 from rtcore.settings.diseases import presets
-from rtcore.settings.lags import Lags
 from rtcore.settings.model import ModelSettings
 
 RT_LEVELS = {
@@ -17,20 +12,6 @@ RT_LEVELS = {
     "low_95": 0.025,
     "high_95": 0.975,
 }
-
-
-def generation_pmf(generation: Lags) -> Floats:
-    return shifted_gamma_pmf(*generation.moments()) if generation.pmf is None else _scaled(generation.pmf)
-
-
-def delay_pmf(delay: Lags | None) -> Floats:
-    if delay is None:
-        return np.ones(1)
-    return gamma_pmf(*delay.moments()) if delay.pmf is None else _scaled(delay.pmf)
-
-
-def _scaled(pmf: tuple[float, ...]) -> Floats:
-    return np.asarray(np.array(pmf) / sum(pmf))
 
 
 def generation_phrase(settings: ModelSettings) -> str:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from rtcore.methods import method_named
-from rtcore.methods.base import Forecast, Method, Pooling, RegionEstimate
+from rtcore.methods.base import Method, Pooling, RegionEstimate
 from rtcore.methods.batches import Batch, Key, RegionFailure
 from rtcore.prepare.snapshot import Snapshot
 from rtcore.settings.model import ModelSettings
@@ -22,8 +22,6 @@ class Estimated:
 
     poolings: Poolings
     estimates: Mapping[Key, RegionEstimate]
-    forecasts: Mapping[str, Forecast]
-    """By region, for the one date in hand."""
 
 
 def swept_methods(settings: ModelSettings) -> list[str]:
@@ -32,31 +30,31 @@ def swept_methods(settings: ModelSettings) -> list[str]:
 
 def sweep(batch: Batch, settings: ModelSettings) -> dict[Key, Any]:
     """Score each candidate sigma on a region's counts."""
-    swept: dict[Key, Any] = {}
+    summaries: dict[Key, Any] = {}
     for region, history in batch.histories.items():
         for name in swept_methods(settings):
             with _naming(region, f"{name} sweep"):
                 results = method_named(name).sweep(list(history.values()), settings)
-            swept |= {Key(day, name, region): one for day, one in zip(history, results, strict=True) if one}
-    return swept
+            summaries |= {Key(day, name, region): one for day, one in zip(history, results, strict=True) if one}
+    return summaries
 
 
-def pool(snapshots: Sequence[Snapshot], swept: Mapping[Key, Any], settings: ModelSettings) -> Poolings:
+def pool(snapshots: Sequence[Snapshot], summaries: Mapping[Key, Any], settings: ModelSettings) -> Poolings:
     """Find what the regions have in common."""
     poolings: dict[tuple[dt.date, str], Pooling[Any]] = {}
     for name in settings.methods:
         for snapshot in snapshots:
             keys = (Key(snapshot.as_of, name, region) for region in snapshot.series)
-            own = {key.region: swept[key] for key in keys if key in swept}
+            own = {key.region: summaries[key] for key in keys if key in summaries}
             poolings[snapshot.as_of, name] = method_named(name).pool(snapshot.series, own, settings)
     return poolings
 
 
-def hand_on(poolings: Poolings, batches: Sequence[Batch]) -> Sequence[Batch]:
+def share_out(poolings: Poolings, batches: Sequence[Batch]) -> Sequence[Batch]:
     """Give each batch its own regions' part of the poolings, so that no worker is sent them all."""
     for batch in batches:
-        batch.handed = {
-            Key(day, name, region): pooling.handed.get(region)
+        batch.shared = {
+            Key(day, name, region): pooling.shared.get(region)
             for (day, name), pooling in poolings.items()
             for region in batch.histories
         }
@@ -64,9 +62,9 @@ def hand_on(poolings: Poolings, batches: Sequence[Batch]) -> Sequence[Batch]:
 
 
 def without_fits(poolings: Poolings) -> Poolings:
-    """After the estimate, only a method that draws its posteriors still needs what was handed on."""
+    """After the estimate, only a method that draws its posteriors still needs what was shared."""
     draws = {name: type(method_named(name)).posteriors is not Method.posteriors for _, name in poolings}
-    return {key: pooling if draws[key[1]] else replace(pooling, handed={}) for key, pooling in poolings.items()}
+    return {key: pooling if draws[key[1]] else replace(pooling, shared={}) for key, pooling in poolings.items()}
 
 
 def estimate(batch: Batch, settings: ModelSettings) -> dict[Key, RegionEstimate]:
@@ -75,24 +73,24 @@ def estimate(batch: Batch, settings: ModelSettings) -> dict[Key, RegionEstimate]
     for region, history in batch.histories.items():
         for name in settings.methods:
             keys = [Key(day, name, region) for day in history]
-            handed = [batch.handed.get(key) for key in keys]
+            shared = [batch.shared.get(key) for key in keys]
             with _naming(region, f"{name} estimate"):
-                results = method_named(name).estimate(list(history.values()), settings, handed)
+                results = method_named(name).estimate(list(history.values()), settings, shared)
             estimates |= dict(zip(keys, results, strict=True))
     return estimates
 
 
 def forecast(
     snapshot: Snapshot, estimates: Mapping[Key, RegionEstimate], settings: ModelSettings
-) -> dict[str, Forecast]:
-    """Forecast each region's reports, where `renewal` is among the methods."""
-    keys = (Key(snapshot.as_of, "renewal", region) for region in snapshot.series)
-    own = {key.region: estimates[key] for key in keys if key in estimates}
-    if not own:
+) -> dict[Key, RegionEstimate]:
+    """`renewal`'s estimates of one date, each with its forecast, and with the newest Rt that goes with it."""
+    if "renewal" not in settings.methods:
         return {}
-    from rtcore.methods.forecast import forecast_regions
+    from rtcore.methods.forecast import with_forecasts
 
-    return forecast_regions(snapshot, own, settings)
+    keys = {region: Key(snapshot.as_of, "renewal", region) for region in snapshot.series}
+    found = with_forecasts(snapshot, {region: estimates[key] for region, key in keys.items()}, settings)
+    return {keys[region]: estimate for region, estimate in found.items()}
 
 
 @contextmanager

@@ -1,19 +1,20 @@
-"""The prepared series as weekly counts, and the regression's forecast of each."""
+"""The regression's forecast of each region."""
 
 import datetime as dt
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
 from rtcore.arrays import Floats
-from rtcore.data.series import LEVELS, Kind, RegionSeries
+from rtcore.data.series import LEVELS, RegionSeries
+from rtcore.methods.forecast.weekly import reporting_changes, weekly_history
 from rtcore.models.forecast.history import OFFSET, split_history
 from rtcore.models.forecast.regression import forecast_weeks, persistence_of_growth
+from rtcore.settings.model import ModelSettings
 
-_LONGEST_HISTORY_WEEKS = 520
-_WILD_VARIANCE = 0.05
-_FEWEST_DAYS_KNOWN = 4
+_RECENT_DAYS = 182
 # The regression counts for half where it has this many weeks of regions to learn from.
 _HALF_WEIGHT_REGION_WEEKS = 50
 
@@ -32,74 +33,44 @@ class Learned:
 
 
 def learn_forecasts(
-    regions: Sequence[RegionSeries], last_day: int, horizons: int, season_peak: str | None = None
+    regions: Sequence[RegionSeries], last_day: int, horizons: int, settings: ModelSettings
 ) -> dict[str, Learned]:
-    """Weeks end on `last_day`. `season_peak` is a month and day."""
-    weekly = {series.region: _weekly_counts(series, last_day) for series in regions}
-    regions = [series for series in regions if not np.isnan(weekly[series.region][-26:]).all()]
+    """Weeks end on `last_day`."""
+    regions = [series for series in regions if not np.isnan(series.modelled[: last_day + 1][-_RECENT_DAYS:]).all()]
+    counts, others = weekly_history(regions, last_day, settings)
+    reporting = np.asarray(~np.isnan(counts).all(axis=1))
+    regions, counts = list(compress(regions, reporting)), counts[reporting]
     if not regions:
         return {}
-    counts, parts = (
-        np.array([weekly[series.region] for series in regions]),
-        np.array([not one.is_total for one in regions]),
-    )
-    in_pool = parts | ~parts.any()
-    kept, middle = counts[:, -_LONGEST_HISTORY_WEEKS:], regions[0].date_at(last_day - 3)
-    peak = dt.date.fromisoformat(f"{middle.year}-{season_peak}") if season_peak else None
-    history = split_history(kept, in_pool, kept.shape[1] - 1 + (peak - middle).days / 7 if peak else None)
+    parts = np.array([not one.is_total for one in regions])
+    in_pool, middle = parts | ~parts.any(), regions[0].date_at(last_day - 3)
+    peak = dt.date.fromisoformat(f"{middle.year}-{settings.season_peak}") if settings.season_peak else None
+    history = split_history(counts, in_pool, counts.shape[1] - 1 + (peak - middle).days / 7 if peak else None)
+    history = replace(history, others=tuple(split_history(other[reporting], in_pool) for other in others))
     (means, variances), persistence = forecast_weeks(history, horizons), persistence_of_growth(history)
-    lessons = np.count_nonzero(counts[in_pool, 2:] > 0)
-    # `renewal`'s outlook would rest on a wild newest report, which the regression has pulled in.
-    weights = 1 - np.exp(-history.doubt[:, -1] / _WILD_VARIANCE) * _HALF_WEIGHT_REGION_WEEKS / (
-        lessons + _HALF_WEIGHT_REGION_WEEKS
-    )
+    region_weeks = np.count_nonzero(counts[in_pool, 2:] > 0)
+    weight = region_weeks / (region_weeks + _HALF_WEIGHT_REGION_WEEKS)
     middles = last_day - 3 + 7.0 * np.arange(horizons + 1)
     return {
         series.region: Learned(
             middles,
             means[row],
-            # Past errors already hold some doubt about the newest week.
-            np.maximum(variances[row], variances[row] / 2 + _nowcast_variance(series, last_day)),
-            weights[row] * (not _has_just_changed(series, last_day)),
+            # Past errors already hold some uncertainty about the newest week.
+            np.maximum(variances[row], variances[row] / 2 + nowcast_variance(series, last_day)),
+            # A lasting surge is unlike the weeks that it learned from.
+            weight * history.ordinary[row] ** 2 * (not _has_just_changed(series, last_day)),
             persistence,
         )
         for row, series in enumerate(regions)
     }
 
 
-def _weekly_counts(series: RegionSeries, last_day: int) -> Floats:
-    daily = series.modelled[: last_day + 1]
-    if series.shares:
-        daily = daily / np.where(series.covers == 1, series.shares.holiday, 1)[: last_day + 1]
-    weeks = np.append(np.full(-len(daily) % 7, np.nan), daily).reshape(-1, 7)
-    known = (~np.isnan(weeks)).sum(axis=1)
-    counts = np.where(known >= _FEWEST_DAYS_KNOWN, np.nansum(weeks, axis=1) * 7 / np.maximum(known, 1), np.nan)
-    # Weeks from before a change in reporting are put on the new scale, as if growth had gone on through it.
-    for day in _changes(series):
-        after = len(counts) - 1 - (last_day - day - 6) // 7
-        before = len(counts) - 2 - (last_day - day) // 7
-        if before >= 1 and after < len(counts):
-            logs = np.log(counts[[before - 1, before, after]] + OFFSET)
-            step = logs[2] - logs[1] - (logs[1] - logs[0]) * (after - before)
-            counts[: before + 1] *= np.exp(np.nan_to_num(step))
-            counts[before + 1 : after] = np.nan
-    return counts
-
-
-def _changes(series: RegionSeries) -> list[int]:
-    """The first day of each declared change in reporting."""
-    named = [
-        (one.date - series.start).days for one in series.findings if one.kind is Kind.REPORTING_CHANGE and one.date
-    ]
-    return [day - max(int(series.covers[day]) - 1, 0) for day in named]
-
-
 def _has_just_changed(series: RegionSeries, last_day: int) -> bool:
     """Then no whole week is on the new scale yet."""
-    return any(last_day - 6 < day <= last_day for day in _changes(series))
+    return any(last_day - 6 < day <= last_day for day in reporting_changes(series))
 
 
-def _nowcast_variance(series: RegionSeries, last_day: int) -> float:
+def nowcast_variance(series: RegionSeries, last_day: int) -> float:
     """Of the log of the newest week's count, from what is still to arrive."""
     if not (nowcast := series.nowcast):
         return 0.0

@@ -1,25 +1,28 @@
 """The `renewal` method: Rt by date of infection, with infections and growth, pooled across regions."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
+from rtcore.data.kernels import signal_kernel
 from rtcore.data.schemas import GROWTH_COLUMNS
 from rtcore.data.series import RegionSeries
 from rtcore.methods.base import Method, Pooling, RegionEstimate
-from rtcore.methods.lags import delay_pmf, generation_phrase
+from rtcore.methods.lags import generation_phrase
 from rtcore.methods.renewal.estimate import estimate_region
-from rtcore.methods.renewal.pool import Handed, pool_regions
-from rtcore.methods.renewal.sweep import Swept, fixed_sigma, sweep_region
+from rtcore.methods.renewal.pool import PooledFits, pool_regions
+from rtcore.methods.renewal.sweep import OwnFits, fixed_sigma, sweep_region
 from rtcore.models.discretise import mean_lag
 from rtcore.settings.model import ModelSettings
 
 
-class Renewal(Method[Swept, Handed]):
+class Renewal(Method[OwnFits, PooledFits]):
     name = "renewal"
     description = (
         "Works back from the reports to the infections behind them, allowing for delay, weekdays and noise; "
         "it is dated by infection, so its curve turns earlier than those dated by report."
     )
     extra_columns = GROWTH_COLUMNS
+    needs_cases_for_a_trend = False
 
     def assumptions(self, settings: ModelSettings) -> str:
         delay = f"delay to report of {settings.delay}" if settings.delay else "no delay to report"
@@ -33,23 +36,28 @@ class Renewal(Method[Swept, Handed]):
         return ", ".join(phrase for phrase in phrases if isinstance(phrase, str))
 
     def provisional_days(self, settings: ModelSettings) -> int:
-        return round(mean_lag(delay_pmf(settings.delay)) + settings.generation.moments()[0])
+        return round(mean_lag(signal_kernel(settings)) + settings.generation.moments()[0])
 
     def sweeps(self, settings: ModelSettings) -> bool:
         return True
 
-    def sweep(self, history: Sequence[RegionSeries], settings: ModelSettings) -> list[Swept]:
+    def sweep(self, history: Sequence[RegionSeries], settings: ModelSettings) -> list[OwnFits]:
         return [sweep_region(series, settings) for series in history]
 
     def pool(
-        self, series: Mapping[str, RegionSeries], swept: Mapping[str, Swept], settings: ModelSettings
-    ) -> Pooling[Handed]:
-        return pool_regions(series, swept, settings)
+        self, series: Mapping[str, RegionSeries], summaries: Mapping[str, OwnFits], settings: ModelSettings
+    ) -> Pooling[PooledFits]:
+        """Strata pool with the others of their own region."""
+        groups: dict[str | None, dict[str, OwnFits]] = {}
+        for region, fits in summaries.items():
+            groups.setdefault(series[region].stratum_of, {})[region] = fits
+        pooled = [pool_regions(group, settings) for group in groups.values()] or [Pooling()]
+        return replace(pooled[0], shared={region: own for each in pooled for region, own in each.shared.items()})
 
     def estimate(
-        self, history: Sequence[RegionSeries], settings: ModelSettings, handed: Sequence[Handed | None]
+        self, history: Sequence[RegionSeries], settings: ModelSettings, shared: Sequence[PooledFits | None]
     ) -> list[RegionEstimate]:
         return [
-            estimate_region(series, settings, own or Handed(sweep_region(series, settings)))
-            for series, own in zip(history, handed, strict=True)
+            estimate_region(series, settings, own or PooledFits(sweep_region(series, settings)))
+            for series, own in zip(history, shared, strict=True)
         ]

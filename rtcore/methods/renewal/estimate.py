@@ -1,4 +1,4 @@
-"""A region's published columns, from its own fits and what the pool handed on."""
+"""A region's estimate, from its own fits and what the other regions tell it."""
 
 from dataclasses import replace
 
@@ -8,115 +8,123 @@ from rtcore.arrays import Bools, Floats
 from rtcore.data.schemas import GROWTH_COLUMNS, RT_COLUMNS
 from rtcore.data.series import Finding, RegionSeries
 from rtcore.methods.base import RegionEstimate
-from rtcore.methods.lags import RT_LEVELS
 from rtcore.methods.renewal import checks
-from rtcore.methods.renewal.pool import Handed
-from rtcore.methods.renewal.sweep import Stretch, disease_of
-from rtcore.models.discretise import growth_rate
-from rtcore.models.renewal.doubt import with_doubt
-from rtcore.models.renewal.fit import Fit, posterior
+from rtcore.methods.renewal.columns import columns_of, rt_columns
+from rtcore.methods.renewal.newest import with_newest
+from rtcore.methods.renewal.outbreaks import Stretch, why_no_stretch
+from rtcore.methods.renewal.pool import PooledFits
+from rtcore.methods.renewal.sweep import FittedStretch
+from rtcore.models.renewal.closeness import Pool
+from rtcore.models.renewal.faults import Readings, read_newest
+from rtcore.models.renewal.fit import Alone, posterior
+from rtcore.models.renewal.mixture import Mixture
 from rtcore.models.renewal.mode import Mode, NotConvergedError
-from rtcore.models.renewal.noise import averaging
-from rtcore.models.renewal.outlook import Outlook
-from rtcore.models.renewal.reports import Reports
+from rtcore.models.renewal.posterior import Posterior
+from rtcore.models.reports import Reports
 from rtcore.settings.model import ModelSettings
+from rtcore.settings.signals import MAIN
 
 _LONGEST_QUIET_DAYS, _LONGEST_QUIET_GENERATIONS = 7, 1.5
+_ALL_IN_DISPUTE = "most regions' newest reports may be faulty, or may show a real change"
 
 
-def estimate_region(series: RegionSeries, settings: ModelSettings, handed: Handed) -> RegionEstimate:
-    if handed.swept.reason:
-        return RegionEstimate(reason=handed.swept.reason)
+def estimate_region(series: RegionSeries, settings: ModelSettings, fits: PooledFits) -> RegionEstimate:
+    if not fits.own.stretches:
+        return RegionEstimate(reason=why_no_stretch(series))
     columns = {name: np.full(series.days, np.nan) for name in (*RT_COLUMNS, *GROWTH_COLUMNS)}
+    signals = {MAIN: series, **series.others}
+    fitted = {name: np.full(len(own.usable_reports()), np.nan) for name, own in signals.items()}
     findings: list[Finding] = []
-    estimate, kernels = RegionEstimate(reason="the fit did not converge"), disease_of(settings).kernels
-    for stretch in handed.swept.stretches:
-        if not (fit := _fit(stretch, handed)):
+    estimate, pooled = RegionEstimate(reason="the fit did not converge"), False
+    for own in fits.own.stretches:
+        stretch = own.stretch
+        if not (found := _read(own, fits.pool, settings.clean)):
             findings.append(checks.not_converged(series, stretch.reports))
             continue
-        mode, reports = stretch.readings[0][1].mode, stretch.readings[-1][1].mode.outbreak.reports
-        reports = stretch.reports.then(reports[len(stretch.reports) :])
-        days = np.arange(reports.first_day[0], reports.day[-1] + 1)
-        shown = _has_cases_near(reports, kernels.generation_days) & (days >= 0)
-        for name, values in _columns(fit, kernels.generation, settings).items():
+        mode, pooled = found[0].mode, found[0].posterior.pooled > 0.5
+        mixed = Posterior.of([each.posterior for each in found], [weight for weight, _ in own.starts])
+        days = mode.outbreak.reported_days
+        shown = days >= 0
+        if not pooled and series.unit.kind == "count":
+            shown &= _has_cases_near(stretch, len(days), mode.outbreak.disease.kernels.generation_days)
+        for name, values in columns_of(mixed, settings).items():
             columns[name][days[shown]] = values[: len(days)][shown]
-        findings += checks.outliers(series, mode) + checks.poor_fits(series, mode)
-        pooled = fit.pooled > 0.5
-        estimate = RegionEstimate(
-            columns,
-            outlook=_outlook(fit, mode) if len(mode.future) else None,
-            pooled=pooled,
-            borrowed=pooled and _rests_on_others(mode, handed),
-        )
+        for number, name in enumerate(stretch.names):
+            _fill_fitted(fitted[name], signals[name], series, mode, mixed, number)
+        findings += checks.of_fit(series, stretch.names, mode)
+        estimate = RegionEstimate(columns, fitted=fitted, withheld=_why_not_current(series, stretch.reports))
+        if stretch.is_current:
+            borrowed = bool(pooled and fits.pool and _rests_on_others(mode, fits.pool))
+            withheld = _ALL_IN_DISPUTE if pooled and fits.pool and fits.pool.common.in_dispute else None
+            estimate = replace(estimate, withheld=withheld, borrowed=borrowed)
+            estimate = with_newest(estimate, series, stretch, found[0], mixed)
+    if pooled and fits.pool:
+        _fill_from_course(columns, series, fits.pool, settings)
     findings += checks.beyond_belief(series, columns["rt"], settings.highest_rt)
-    return replace(estimate, findings=tuple(findings))
+    return replace(estimate, findings=(*findings, *estimate.findings))
 
 
-def _fit(stretch: Stretch, handed: Handed) -> Fit | None:
+def _read(own: FittedStretch, pool: Pool | None, may_be_faulty: bool) -> list[Readings]:
+    """One for each of its starts; none where a fit did not converge."""
+
+    def under(alone: Alone) -> Readings:
+        outbreak, undecided = alone.mode.outbreak, own.stretch.undecided
+        if not own.stretch.is_current or not may_be_faulty:
+            return Readings(alone.mode, posterior(alone, pool))
+        if undecided is None:
+            return read_newest(alone, pool)
+        main = replace(outbreak.main, reports=outbreak.reports.then(undecided))
+        return read_newest(alone, pool, replace(outbreak, signals=(main, *outbreak.signals[1:])))
+
     try:
-        fits = [posterior(alone, handed.course, handed.closeness) for _, alone in stretch.readings]
+        return [under(alone) for _, alone in own.starts]
     except NotConvergedError:
-        return None
-    return Fit.of(fits, [chance for chance, _ in stretch.readings]) if fits else None
+        return []
 
 
-def _rests_on_others(mode: Mode, handed: Handed) -> bool:
+def _fill_fitted(
+    into: Floats, own: RegionSeries, series: RegionSeries, mode: Mode, fit: Posterior, signal: int
+) -> None:
+    days = mode.outbreak.signals[signal].reports.day
+    first = int(np.searchsorted(own.usable_reports().day + (own.start - series.start).days, days[0]))
+    expected = np.exp(fit.log_expected[signal].mean[days - fit.first_day]) * mode.fits[signal].effects
+    # An undecided report is not among the usable ones.
+    into[first : first + len(days)] = expected[: len(into) - first]
+
+
+def _why_not_current(series: RegionSeries, reports: Reports) -> str:
+    ended, later = reports.day[reports.value > 0][-1], np.nansum(series.reports[reports.day[-1] + 1 :])
+    return f"{'too few cases' if later else 'ended: no cases'} since {series.date_at(ended)}"
+
+
+def _fill_from_course(columns: dict[str, Floats], series: RegionSeries, pool: Pool, settings: ModelSettings) -> None:
+    """Between its outbreaks a region's reports say nothing, so its posterior is its prior: the course, more or less."""
+    empty = np.flatnonzero(np.isnan(columns["rt"]) & pool.common.reporting & ~np.isnan(series.modelled))
+    if len(empty):
+        course = pool.common.course
+        prior = Mixture.gaussian(course.mean, np.hypot(course.sd, pool.closeness.usual_sd))
+        for name, values in rt_columns(prior, settings).items():
+            columns[name][empty] = values[empty]
+
+
+def _rests_on_others(mode: Mode, pool: Pool) -> bool:
     """Whether the others tell the last four weeks' log Rt over twice as precisely as the region's own reports do."""
-    assert handed.course and handed.closeness
-    reports, generation_days = mode.outbreak.reports, mode.outbreak.disease.kernels.generation_days
-    recent = reports.day > reports.day[-1] - 28
-    # Two fortnights, each with half the precision, differ by 14 days of growth; chance adds 1 over the cases.
-    precision = (1 / mode.noise.variance(mode.reports, mode.expected))[recent].sum()
-    own = 4 / precision * (generation_days / 14) ** 2 + 1 / mode.expected[recent].sum()
-    return bool(own / 2 > np.mean(handed.course.sd[reports.day[recent]] ** 2) + handed.closeness.usual_sd**2)
+    since, generation_days = mode.main.reports.day[-1] - 28, mode.outbreak.disease.kernels.generation_days
+    precision = sum((1 / fit.working().variance)[fit.reports.day > since].sum() for fit in mode.fits)
+    recent = mode.main.reports.day > since
+    infections = mode.main.expected[recent].sum() / mode.main.signal.scale
+    # Two fortnights, each with half the precision, differ by 14 days of growth; infections add their own variance.
+    own = 4 / precision * (generation_days / 14) ** 2 + 1 / infections
+    course_sd = pool.common.course.sd[mode.outbreak.reports.day[recent]]
+    return bool(own / 2 > np.mean(course_sd**2) + pool.closeness.usual_sd**2)
 
 
-def _outlook(fit: Fit, mode: Mode) -> Outlook:
-    reports, future = mode.outbreak.reports, mode.outbreak.future
-    log_expected, first = fit.log_expected.mean, reports.first_day[0]
-    return Outlook(
-        replace(future, share=mode.future_effects),
-        log_expected[future.day - first] - np.log(future.covers),
-        fit.log_expected.sd[future.day - first],
-        mode.noise.dispersion[-1] * averaging(future),
-        float(log_expected[reports.day[-1] - first] - np.log(reports.covers[-1])),
-        float(reports.middle[-1]),
-    )
-
-
-def _has_cases_near(part: Reports, generation_days: float) -> Bools:
-    """For each day of the stretch: False in a long run of days without a case."""
+def _has_cases_near(stretch: Stretch, days: int, generation_days: float) -> Bools:
+    """For each of the stretch's first `days`: False in a long run of days without a case."""
+    part = stretch.reports.then(stretch.undecided) if stretch.undecided else stretch.reports
     longest = max(_LONGEST_QUIET_DAYS, _LONGEST_QUIET_GENERATIONS * generation_days)
-    cases = part[part.count > 0]
-    days = np.arange(part.first_day[0], part.day[-1] + 1)
-    zero_days = np.cumsum(np.where(part.count > 0, 0, part.covers))
-    run_after = np.diff(zero_days[part.count > 0], append=zero_days[-1])
-    latest = np.searchsorted(cases.first_day, days, side="right") - 1
-    return np.asarray((days <= cases.day[latest]) | (run_after[latest] <= longest))
-
-
-def _columns(fit: Fit, generation: Floats, settings: ModelSettings) -> dict[str, Floats]:
-    delay_sd = settings.delay.mean_sd if settings.delay else 0.0
-    # The reports give the growth rate whatever the generation interval, so doubt about that leaves it alone.
-    growing = with_doubt(fit.log_rt, generation, 0, delay_sd)
-    log_rt = with_doubt(growing, generation, settings.generation.mean_sd, 0)
-    rt = dict(zip(RT_LEVELS, np.exp(log_rt.quantiles(list(RT_LEVELS.values()))), strict=True))
-    growth, slowest, fastest = growth_rate(np.exp(growing.quantiles([0.5, 0.05, 0.95])), generation)
-    infections = np.exp(fit.log_infections.quantiles([0.5, 0.05, 0.95]))
-    return rt | {
-        "p_growing": np.clip(1 - log_rt.below(0), 0, 1),
-        "infections": infections[0],
-        "infections_low_90": infections[1],
-        "infections_high_90": infections[2],
-        "growth_rate": growth,
-        "growth_rate_low_90": slowest,
-        "growth_rate_high_90": fastest,
-        "doubling_days": _days_to_double(growth),
-        "halving_days": _days_to_double(-growth),
-        "fastest_doubling_days": _days_to_double(fastest),
-        "fastest_halving_days": _days_to_double(-slowest),
-    }
-
-
-def _days_to_double(growth: Floats) -> Floats:
-    return np.asarray(np.log(2) / np.where(growth > 0, growth, np.nan))
+    cases, day = part[part.value > 0], part.first_day[0] + np.arange(days)
+    zero_days = np.cumsum(np.where(part.value > 0, 0, part.covers))
+    run_after = np.diff(zero_days[part.value > 0], append=zero_days[-1])
+    latest = np.searchsorted(cases.first_day, day, side="right") - 1
+    return np.asarray((day <= cases.day[latest]) | (run_after[latest] <= longest))

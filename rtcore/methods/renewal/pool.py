@@ -1,18 +1,18 @@
 """The regions' common course, and how closely they keep to it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rtcore.data.series import RegionSeries
+from rtcore.arrays import Floats
 from rtcore.methods.base import Pooling, Sweep, SweepRow
-from rtcore.methods.renewal.sweep import Swept, disease_of, likeliest_fits
+from rtcore.methods.renewal.outbreaks import disease_of
+from rtcore.methods.renewal.sweep import OwnFits
 from rtcore.models.renewal.averaging import candidate_sigmas
-from rtcore.models.renewal.closeness import Closeness, evidence_of_closeness, learn_closeness
-from rtcore.models.renewal.course import Contribution, common_course
-from rtcore.models.renewal.paths import Course
+from rtcore.models.renewal.closeness import Common, Pool, evidence_of_closeness, learn_closeness
+from rtcore.models.renewal.course import Contribution, Index, common_course, fit_index
 from rtcore.models.renewal.priors import DEPARTURE
 from rtcore.settings.model import ModelSettings
 
@@ -21,49 +21,52 @@ _FOLDS = 6
 # More would not change what is learned of closeness.
 _MOST_REGIONS_WEIGHED = 40
 
+Fold = tuple[list[str], Index]
+"""Its regions, and the index of all the others."""
+
 
 @dataclass(frozen=True)
-class Handed:
-    swept: Swept
-    course: Course | None = None
-    closeness: Closeness | None = None
+class PooledFits:
+    own: OwnFits
+    pool: Pool | None = None
 
 
-def pool_regions(
-    series: Mapping[str, RegionSeries], swept: Mapping[str, Swept], settings: ModelSettings
-) -> Pooling[Handed]:
-    courses, closeness, phrase = _courses(swept, settings), None, ""
-    if courses:
+def pool_regions(fits: Mapping[str, OwnFits], settings: ModelSettings) -> Pooling[PooledFits]:
+    folds, pools, phrase = _folds(fits, settings), {}, ""
+    if courses := _courses(folds, may_be_faulty=False):
         weighed = list(courses)[:: -(-len(courses) // _MOST_REGIONS_WEIGHED)]
-        closeness = learn_closeness(np.array([_evidence(swept[region], courses[region]) for region in weighed]))
-        phrase = f"pooled across {len(courses):,} regions"
-        if closeness.linked < DEPARTURE.least_linked:
-            courses, phrase = {}, "each region alone, as they share no course"
+        closeness = learn_closeness(np.array([_evidence(fits[region], courses[region]) for region in weighed]))
+        phrase = "each region alone, as they share no course"
+        if closeness.linked >= DEPARTURE.least_linked:
+            courses = _courses(folds, may_be_faulty=True) if settings.clean else courses
+            pools = {region: Pool(common, closeness) for region, common in courses.items()}
+            phrase = f"pooled across {len(courses):,} regions"
     sigmas, rows = candidate_sigmas(disease_of(settings).kernels.time_scale), {}
-    for region, own in swept.items():
-        sweeps = [fit.sweep for fit in likeliest_fits(own.stretches)]
-        if sweeps and len(scores := np.sum(sweeps, axis=0)):
-            rows[region] = SweepRow(Sweep(sigmas, scores), sigmas[scores.argmax()], pooled=region in courses)
-    handed = {
-        region: Handed(replace(own, contribution=None), courses.get(region), closeness) for region, own in swept.items()
-    }
-    return Pooling(handed, rows, phrase)
+    for region, own in fits.items():
+        if own.likeliest and len(scores := np.sum([fit.sweep for fit in own.likeliest], axis=0)):
+            rows[region] = SweepRow(Sweep(sigmas, scores), sigmas[scores.argmax()], pooled=region in pools)
+    shared = {region: PooledFits(replace(own, contribution=None), pools.get(region)) for region, own in fits.items()}
+    return Pooling(shared, rows, phrase)
 
 
-def _courses(swept: Mapping[str, Swept], settings: ModelSettings) -> dict[str, Course]:
-    """By region, the largest first."""
-    given = {region: own.contribution for region, own in swept.items() if own.contribution is not None}
-    if len(given) < 2:
-        return {}
+def _folds(fits: Mapping[str, OwnFits], settings: ModelSettings) -> list[Fold]:
+    """Regions are dealt into them by size."""
+    given = {region: own.contribution for region, own in fits.items() if own.contribution is not None}
     regions = sorted(given, key=lambda region: (-Contribution(*given[region]).weight.sum(), region))
-    folds, by_fold = min(_FOLDS, len(regions)), []
-    for fold in range(folds):
-        others = np.stack([given[region] for rank, region in enumerate(regions) if rank % folds != fold], axis=1)
-        by_fold.append(common_course(Contribution(*others), disease_of(settings)))
-    return {region: course for rank, region in enumerate(regions) if (course := by_fold[rank % folds])}
+    folds = []
+    for fold in range(min(_FOLDS, len(regions)) if len(regions) > 1 else 0):
+        others = np.stack([given[region] for rank, region in enumerate(regions) if rank % _FOLDS != fold], axis=1)
+        if index := fit_index(Contribution(*others), disease_of(settings)):
+            folds.append((regions[fold::_FOLDS], index))
+    return folds
 
 
-def _evidence(swept: Swept, course: Course) -> np.ndarray:
+def _courses(folds: Sequence[Fold], may_be_faulty: bool) -> dict[str, Common]:
+    found = [(regions, common_course(index, may_be_faulty)) for regions, index in folds]
+    return {region: common for regions, common in found if common for region in regions}
+
+
+def _evidence(own: OwnFits, common: Common) -> Floats:
     """From the region's longest outbreak."""
-    alone = max(likeliest_fits(swept.stretches), key=lambda fit: len(fit.mode.reports))
-    return evidence_of_closeness(copy(alone.mode), alone.weighed, course)
+    alone = max(own.likeliest, key=lambda fit: len(fit.mode.main.reports))
+    return evidence_of_closeness(copy(alone.mode), alone.weighted, common.course)

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rtcore.arrays import Bools, Floats
+from rtcore.arrays import Bools, Floats, Ints
 
 OFFSET = 3.0
 """Counts are modelled as log(count + OFFSET), so that zeros have a log."""
-# The variance of a week's log growth in a region too large for chance to matter.
+# The variance of a week's log growth in a region too large for Poisson noise to matter.
 LEAST_VARIANCE = 0.012
 _MOST_DEPARTURE_SDS = 2.0
 # The common growth cannot turn by more than this from one week to the next, unless many regions agree.
@@ -27,15 +27,19 @@ class History:
     """By week."""
     departure: Floats
     """From the common growth, with wild ones pulled in."""
-    doubt: Floats
+    level_variance: Floats
     """The variance that a wild or missing report adds to `level`."""
     in_pool: Bools
-    """By region."""
+    """By region, as `ordinary` is."""
+    ordinary: Floats
+    """Under 1 where the last two weeks both departed wildly the same way: the larger share of them that was kept."""
     usual_peak: float | None = None
     """A week, counted from the first, at whose time of year the disease is known to peak."""
+    others: tuple["History", ...] = ()
+    """Of the same regions' other signals."""
 
     @property
-    def chance(self) -> Floats:
+    def poisson_variance(self) -> Floats:
         """The variance of `level` that Poisson noise explains."""
         return np.exp(-self.level)
 
@@ -46,15 +50,16 @@ def earlier(values: Floats, weeks: int = 1) -> Floats:
 
 
 def split_history(counts: Floats, in_pool: Bools, usual_peak: float | None = None) -> History:
-    """`counts` is by region and week, and every region has one."""
+    """`counts` is by region and week."""
     logs, week = np.log(counts + OFFSET), np.arange(counts.shape[1])
     known = ~np.isnan(logs)
 
     def filled(values: Floats) -> Floats:
-        return np.array([np.interp(week, week[own], row[own]) for row, own in zip(values, known, strict=True)])
+        rows = zip(np.nan_to_num(values), known | ~known.any(axis=1, keepdims=True), strict=True)
+        return np.array([np.interp(week, week[own], row[own]) for row, own in rows])
 
-    chance = np.exp(-filled(logs))
-    sd = np.sqrt(chance + earlier(chance) + LEAST_VARIANCE)
+    poisson = np.exp(-filled(logs))
+    sd = np.sqrt(poisson + earlier(poisson) + LEAST_VARIANCE)
     common = _common_growth(logs - earlier(logs), sd, in_pool)
     whole = filled(logs - common.cumsum()) + common.cumsum()
     departure = whole - earlier(whole) - common
@@ -63,8 +68,10 @@ def split_history(counts: Floats, in_pool: Bools, usual_peak: float | None = Non
     wild = departure - np.clip(departure, -limit, limit)
     # A wild week that the next undoes was a wrong report, and the next is right.
     undone = np.where(wild * earlier(wild) < 0, np.sign(wild) * np.minimum(np.abs(wild), np.abs(earlier(wild))), 0)
-    doubt = (0.4 * (wild - undone)) ** 2 + ~known * sd**2 * 2
-    return History(logs, whole - wild + undone, common, departure - wild, doubt, in_pool, usual_peak)
+    variance = (0.4 * (wild - undone)) ** 2 + _weeks_unknown(known) * sd**2 * 2
+    kept = limit[:, -2:] / np.maximum(np.abs(departure[:, -2:]), limit[:, -2:])
+    ordinary = np.where(wild[:, -1] * earlier(wild)[:, -1] > 0, kept.max(axis=1), 1)
+    return History(logs, whole - wild + undone, common, departure - wild, variance, in_pool, ordinary, usual_peak)
 
 
 def _common_growth(growth: Floats, sd: Floats, in_pool: Bools) -> Floats:
@@ -80,3 +87,9 @@ def _common_growth(growth: Floats, sd: Floats, in_pool: Bools) -> Floats:
     for week in range(1, len(common)):
         common[week] = min(max(common[week], common[week - 1] - sharpest[week]), common[week - 1] + sharpest[week])
     return np.asarray(common)
+
+
+def _weeks_unknown(known: Bools) -> Ints:
+    """How many weeks in a row have had no count."""
+    week = np.arange(known.shape[1])
+    return np.asarray(week - np.maximum.accumulate(np.where(known, week, -1), axis=1))

@@ -3,27 +3,27 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import nnls
 
 from rtcore.arrays import Floats
 from rtcore.models.forecast.history import LEAST_VARIANCE, History, earlier
 from rtcore.models.forecast.predictors import departure_of_neighbours, predictors
+from rtcore.models.least_squares import non_negative
 
 
 @dataclass(frozen=True)
 class RegressionPrior:
     """Chosen with the predictors' beliefs."""
 
-    weeks: float = 100.0
+    weeks: float = 50.0
     """A shared predictor's belief is worth this many weeks."""
     region_weeks: float = 800.0
     """And that of a region's own, this many weeks of one region."""
     variance: tuple[float, float, float] = (0.02, 1.0, 0.3)
-    """Of a forecast's error: for each week ahead, as a multiple of chance, and as one of squared growth."""
+    """Of a forecast's error: for each week ahead, as a multiple of Poisson variance, and as one of squared growth."""
     variance_region_weeks: float = 50.0
     own_variance_weeks: float = 15.0
     """A region's own errors count as much as all regions' after this many weeks."""
-    widening: float = 1.08
+    widening: float = 1.15
     """Errors on past weeks, revised and fitted, are smaller than those to come."""
     fastest_growth: float = 1.0
     """Of the log, a week. No forecast goes beyond it."""
@@ -42,8 +42,8 @@ def forecast_weeks(history: History, horizons: int) -> tuple[Floats, Floats]:
     """The mean and variance of log(count + OFFSET), by region and horizon. Horizon 0 is the newest week itself."""
     neighbours = departure_of_neighbours(history)
     ahead = [_forecast(history, horizon, neighbours) for horizon in range(1, horizons + 1)]
-    means, variances = zip((history.level[:, -1], history.chance[:, -1]), *ahead, strict=True)
-    return np.array(means).T, np.array(variances).T + history.doubt[:, -1:]
+    means, variances = zip((history.level[:, -1], history.poisson_variance[:, -1]), *ahead, strict=True)
+    return np.array(means).T, np.array(variances).T + history.level_variance[:, -1:]
 
 
 def persistence_of_growth(history: History) -> float:
@@ -59,23 +59,23 @@ def _forecast(history: History, horizon: int, neighbours: Floats) -> tuple[Float
     growth[:, 2 : max(weeks - horizon, 0)] = (
         history.logs[:, 2 + horizon :] - history.level[:, 2 : max(weeks - horizon, 0)]
     )
-    teachers = np.flatnonzero(history.in_pool)
-    teachers = teachers[:: -(-len(teachers) // _MOST_REGIONS_LEARNED_FROM)]
+    training = np.flatnonzero(history.in_pool)
+    training = training[:: -(-len(training) // _MOST_REGIONS_LEARNED_FROM)]
 
-    design = np.stack([np.broadcast_to(each.values, growth.shape)[teachers] for each in known], axis=-1)
-    weight = 1 / (1 + history.chance[teachers] / LEAST_VARIANCE)
+    design = np.stack([np.broadcast_to(each.values, growth.shape)[training] for each in known], axis=-1)
+    weight = 1 / (1 + history.poisson_variance[training] / LEAST_VARIANCE)
     weight /= weight.mean()
-    worth = np.array([PRIOR.weeks * len(teachers) if each.values.ndim == 1 else PRIOR.region_weeks for each in known])
+    worth = np.array([PRIOR.weeks * len(training) if each.values.ndim == 1 else PRIOR.region_weeks for each in known])
     penalty = worth * (np.einsum("rw,rwp->p", weight, design**2) / weight.size + 1e-3)
-    seen = ~np.isnan(growth[teachers])
+    seen = ~np.isnan(growth[training])
     beliefs = np.array([each.belief for each in known])
-    coefficients = _ridge(design[seen], growth[teachers][seen], weight[seen], beliefs, penalty)
+    coefficients = _ridge(design[seen], growth[training][seen], weight[seen], beliefs, penalty)
 
     fitted = np.zeros(growth.shape)
     for each, coefficient in zip(known, coefficients, strict=True):
         fitted += coefficient * each.values
     fitted = np.clip(fitted, -PRIOR.fastest_growth * horizon**0.7, PRIOR.fastest_growth * horizon**0.7)
-    return (history.level + fitted)[:, -1], _variance(history, horizon, fitted, growth - fitted, teachers)
+    return (history.level + fitted)[:, -1], _variance(history, horizon, fitted, growth - fitted, training)
 
 
 def _ridge(design: Floats, target: Floats, weight: Floats, beliefs: Floats, penalty: Floats) -> Floats:
@@ -91,19 +91,19 @@ def _ridge(design: Floats, target: Floats, weight: Floats, beliefs: Floats, pena
     return coefficients
 
 
-def _variance(history: History, horizon: int, fitted: Floats, misses: Floats, teachers: np.ndarray) -> Floats:
+def _variance(history: History, horizon: int, fitted: Floats, misses: Floats, training: np.ndarray) -> Floats:
     """By region, for the newest week: more where counts are small, or moving fast."""
     speed = (history.common_growth + earlier(history.common_growth)) / 2
-    chance = history.chance * (np.exp(-fitted) + 0.5)
-    sources = np.stack(np.broadcast_arrays(float(horizon), chance, speed**2 * horizon), axis=-1)
+    poisson = history.poisson_variance * (np.exp(-fitted) + 0.5)
+    sources = np.stack(np.broadcast_arrays(float(horizon), poisson, speed**2 * horizon), axis=-1)
     seen = ~np.isnan(misses)
-    design, squares = sources[teachers][seen[teachers]], misses[teachers][seen[teachers]] ** 2
+    design, squares = sources[training][seen[training]], misses[training][seen[training]] ** 2
     parts = beliefs = np.array(PRIOR.variance)
     firmness = np.sqrt(PRIOR.variance_region_weeks) / beliefs
     for _ in range(2):
         expected = design @ parts
         rows = np.vstack([design / expected[:, None], np.diag(firmness)])
-        parts = nnls(rows, np.append(np.minimum(squares / expected, 9), firmness * beliefs))[0] + beliefs / 100
+        parts = non_negative(rows, np.append(np.minimum(squares / expected, 9), firmness * beliefs)) + beliefs / 100
     variance = sources @ parts
     own = np.where(seen, np.minimum(misses**2 / variance, 9), 0).sum(axis=1)
     factor = (own + PRIOR.own_variance_weeks * horizon) / (seen.sum(axis=1) + PRIOR.own_variance_weeks * horizon)

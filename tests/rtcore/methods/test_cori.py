@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy.stats import gamma
 
-from rtcore.methods.lags import generation_pmf
+from rtcore.data.kernels import generation_pmf
 from rtcore.models import cori
 from rtcore.settings.lags import Lags
 from tests.support.renewal_series import estimate

@@ -4,7 +4,10 @@ import pytest
 
 import rtcore
 from rtcore.data.series import LEVELS
+from rtcore.models.discretise import gamma_pmf, shifted_gamma_pmf
+from rtcore.models.simulate import Reporting, Transmission, simulate
 from rtcore.models.simulate_faults import held_over
+from rtcore.models.simulate_rt import random_rt
 from tests.support.tables import day, long_table, outbreak
 
 WEEKLY = {"counts": "new", "cadence": "weekly", "week_date": "end"}
@@ -113,5 +116,50 @@ def test_a_possible_surge_after_weeks_that_were_held_back(silent_weeks):
     analysis = rtcore.analyze(weekly(A=counts, B=[50] * (12 + silent_weeks)), read=WEEKLY, disease="flu")
     standing = analysis.standings.set_index("region").loc["A"]
     assert standing["trend"] == "not_estimated"
-    assert standing["reason"].startswith("stopped reporting" if silent_weeks else "its reports are in doubt")
-    assert len(quantiles(analysis)) == (0 if silent_weeks else 4)
+    assert standing["reason"].startswith("stopped reporting" if silent_weeks else "its reports may be faulty")
+    found = quantiles(analysis)
+    assert len(found) == 4 and (found[0.95] > 5 * found[0.05]).all()
+
+
+@pytest.mark.parametrize("period", [1, 7])
+def test_its_intervals_hold_simulated_reports(period):
+    days, table = 154, []
+    for number in range(60):
+        rng = np.random.default_rng([2026, number])
+        reporting = Reporting(gamma_pmf(6, 3), size=30)
+        made = simulate(
+            random_rt(("waves", "walk", "ramps")[number % 3], days, rng),
+            Transmission(shifted_gamma_pmf(4.7, 2.9), 300),
+            reporting,
+            rng,
+        )
+        table.append(made.reports.reshape(-1, period).sum(axis=1))
+    make, known = long_table if period == 1 else weekly, (days - 14) // period
+    past = make(**{f"R{number:02}": own[:known] for number, own in enumerate(table)})
+    analysis = rtcore.analyze(past, read={"counts": "new"}, delay=(6, 3), pool=False)
+    found = np.array(
+        [quantiles(analysis, f"R{number:02}")[[0.05, 0.25, 0.75, 0.95]][: 14 // period] for number in range(60)]
+    )
+    later = np.array(table)[:, known:]
+    assert 0.8 < np.mean((found[..., 0] <= later) & (later <= found[..., 3])) <= 0.99
+    assert 0.36 < np.mean((found[..., 1] <= later) & (later <= found[..., 2])) < 0.72
+
+
+def test_the_trend_the_chance_of_a_rise_and_the_forecast_agree():
+    rates = {"Up": 1.03, "Down": 0.97}
+    table = long_table(
+        **{name: np.random.default_rng(1).poisson(500 * rate ** np.arange(70)) for name, rate in rates.items()}
+    )
+    analysis = rtcore.analyze(table, delay=(6, 3), read={"counts": "new"})
+    standings = analysis.standings.set_index("region")
+    assert standings["trend"].to_dict() == {"Up": "growing", "Down": "declining"}
+    assert standings["p_rise"]["Up"] > 0.9 > 0.1 > standings["p_rise"]["Down"]
+
+
+def test_rt_turns_with_the_forecast_at_the_seasons_usual_peak():
+    weeks = np.arange(4 * 52 + 27)
+    season = 30 + 3000 * np.exp(-np.abs(weeks % 52.18 - 25) / 3)
+    table = weekly(**{name: np.random.default_rng(seed).poisson(season) for seed, name in enumerate("ABC")})
+    analysis = rtcore.analyze(table, read=WEEKLY, disease="influenza")
+    assert analysis.standings["p_rise"].max() < 0.5
+    assert not analysis.standings["trend"].str.contains("growing").any()

@@ -29,6 +29,10 @@ REPORTS = simulate(
 NESTED = ["low_95", "low_90", "low_50", "rt", "high_50", "high_90", "high_95"]
 
 
+def outlook(found):
+    return found.newest.outlooks["main"]
+
+
 def renewal(reports, covers=None, **settings):
     return estimate("renewal", reports, covers, **{"delay": "6,3"} | settings)
 
@@ -47,7 +51,7 @@ def test_it_recovers_rt_by_date_of_infection_and_is_deterministic(plain):
     assert not plain.findings
     again = renewal(REPORTS)
     assert np.array_equal(again.columns["high_95"], plain.columns["high_95"])
-    assert np.array_equal(again.outlook.log_rate, plain.outlook.log_rate)
+    assert np.array_equal(outlook(again).log_rate, outlook(plain).log_rate)
 
 
 @pytest.mark.parametrize("rate", [-0.05, 0.07])
@@ -105,9 +109,9 @@ def test_a_switch_to_weekly_totals_changes_little_and_is_forecast_by_the_week(pl
     weekly = DAY >= 70
     found = renewal(held_over(REPORTS, weekly & (DAY % 7 != 6)), covers=np.where(weekly, 7, 1))
     assert np.abs(found.columns["rt"] - plain.columns["rt"])[:-14].max() < 0.06
-    assert list(found.outlook.reports.day - DAY[-1]) == [7, 14, 21, 28]
-    assert list(found.outlook.reports.covers) == [7] * 4
-    assert found.outlook.log_rate[0] == pytest.approx(plain.outlook.log_rate[3], abs=0.15)
+    assert list(outlook(found).reports.day - DAY[-1]) == [7, 14, 21, 28]
+    assert list(outlook(found).reports.covers) == [7] * 4
+    assert outlook(found).log_rate[0] == pytest.approx(outlook(plain).log_rate[3], abs=0.15)
 
 
 @pytest.mark.parametrize(
@@ -145,13 +149,13 @@ def test_a_region_that_stopped_has_no_later_estimate_and_no_forecast(silence):
     series = prepare(counts_of({"A": [200] * 50 + [silence] * 30, "B": [9] * 80}), ModelSettings())[0]
     found = renewal(series.reports, series.covers)
     assert np.isnan(found.columns["rt"][50:]).all()
-    assert found.outlook is None
+    assert not found.newest or not found.newest.outlooks
 
 
 def test_a_fit_that_does_not_converge_says_so_and_gives_no_numbers(monkeypatch):
     monkeypatch.setattr(mode, "_TOLERANCE", 0)
     found = renewal(REPORTS)
-    assert (found.columns, found.outlook, found.reason) == ({}, None, "the fit did not converge")
+    assert (found.columns, found.newest, found.reason) == ({}, None, "the fit did not converge")
     assert [finding.kind for finding in found.findings] == [Kind.NOT_CONVERGED]
 
 

@@ -26,15 +26,16 @@ def error(analysis, region, truth, days=slice(20, None)):
     return np.nanmean(np.abs(analysis.estimates.query("region == @region")["rt"].to_numpy() - truth)[days])
 
 
-def handed(regions, totals=()):
+def pools(regions, totals=()):
     settings = ModelSettings()
     series = {one.region: one for one in prepare(counts_of(regions, totals), settings)}
-    return pool_regions(series, {key: sweep_region(one, settings) for key, one in series.items()}, settings).handed
+    fits = {key: sweep_region(one, settings) for key, one in series.items()}
+    return {key: own.pool for key, own in pool_regions(fits, settings).shared.items()}
 
 
 def test_a_small_region_gets_a_trend_marked_as_borrowed(fits):
     pooled, alone = (fit.standings.set_index("region") for fit in fits)
-    assert (alone.loc["Small", "trend"], pooled.loc["Small", "trend"]) == ("not_estimated", "growing")
+    assert (alone.loc["Small", "trend"], pooled.loc["Small", "trend"]) == ("not_changing", "growing")
     assert pooled.index[pooled["borrowed"]].tolist() == ["Small"]
     assert error(fits[0], "Small", RT) < 0.5 * error(fits[1], "Small", RT)
 
@@ -46,22 +47,22 @@ def test_a_region_that_surges_alone_shows_it_and_the_others_do_not(fits):
 
 def test_a_regions_own_reports_do_not_shape_its_course():
     four = {key: REGIONS[key] for key in ("L0", "L1", "L2", "L3")}
-    before, after = handed(four), handed(four | {"L2": REGIONS["Surge"]})
-    assert after["L2"].course.mean == pytest.approx(before["L2"].course.mean)
-    assert after["L0"].course.mean != pytest.approx(before["L0"].course.mean, abs=0.01)
+    before, after = pools(four), pools(four | {"L2": REGIONS["Surge"]})
+    assert after["L2"].common.course.mean == pytest.approx(before["L2"].common.course.mean)
+    assert after["L0"].common.course.mean != pytest.approx(before["L0"].common.course.mean, abs=0.01)
 
 
 def test_a_total_is_not_one_more_region():
     three = {key: REGIONS[key] for key in ("L0", "L1", "L2")}
-    with_total = handed(three | {"All": sum(three.values())}, ["All"])
-    assert with_total["All"].course is None
-    assert np.array_equal(with_total["L0"].course.mean, handed(three)["L0"].course.mean)
+    with_total = pools(three | {"All": sum(three.values())}, ["All"])
+    assert with_total["All"] is None
+    assert np.array_equal(with_total["L0"].common.course.mean, pools(three)["L0"].common.course.mean)
 
 
 def test_unrelated_regions_go_their_own_way():
     unrelated = {f"U{n}": simulated(1 + 0.25 * np.sin(DAY / (7 + 2 * n) + 2 * n), 300, 50, n) for n in range(6)}
-    assert handed(unrelated)["U0"].course is None
-    assert handed(REGIONS)["L0"].closeness.linked > 0.8
+    assert pools(unrelated)["U0"] is None
+    assert pools(REGIONS)["L0"].closeness.linked > 0.8
 
 
 def test_a_region_fitted_alone_is_as_it_would_be_by_itself(fits):

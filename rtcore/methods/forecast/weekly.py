@@ -1,0 +1,91 @@
+"""The prepared series as weekly counts, as far back as any of their signals tells of them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from rtcore.arrays import Floats
+from rtcore.data.kernels import signal_kernel
+from rtcore.data.series import Kind, RegionSeries
+from rtcore.methods.base import Newest
+from rtcore.models.discretise import mean_lag
+from rtcore.models.forecast.history import OFFSET
+from rtcore.models.reports import Reports
+from rtcore.settings.model import ModelSettings
+
+_LONGEST_HISTORY_WEEKS = 520
+_FEWEST_DAYS_KNOWN = 4
+_FEWEST_WEEKS_TOGETHER = 2
+
+
+def as_if_sound(series: RegionSeries, newest: Newest | None) -> RegionSeries:
+    """With the likelier reading of its newest reports in `modelled`."""
+    if not newest or not (newest.sound or (series.undecided and newest.last_report == series.undecided[0])):
+        return series
+    reports = newest.sound or Reports.whole(*(np.array([each]) for each in series.undecided or ()))
+    rates = reports.by_day(reports.rate, series.days)
+    return replace(series, modelled=np.where(np.isnan(rates), series.modelled, rates))
+
+
+def weekly_history(
+    regions: Sequence[RegionSeries], last_day: int, settings: ModelSettings
+) -> tuple[Floats, list[Floats]]:
+    """The main signal by region and week, and each other signal that is no later than it, on the main one's scale.
+
+    Where another signal began earlier, it stands in for the main one until that begins.
+    """
+    latest = mean_lag(signal_kernel(settings)) + 3.5
+    names = {
+        name for series in regions for name, own in series.others.items() if mean_lag(np.asarray(own.kernel)) <= latest
+    }
+    counts, others = weekly_table(regions, last_day), []
+    for name in sorted(names):
+        other = weekly_table(regions, last_day, name)
+        both = ~np.isnan(other + counts)
+        scale = np.sum(counts, axis=1, where=both) / np.maximum(np.sum(other, axis=1, where=both), 1e-9)
+        others.append(other * np.where(both.sum(axis=1) >= _FEWEST_WEEKS_TOGETHER, scale, np.nan)[:, None])
+    others = [other for other in others if not np.isnan(other).all()]
+    for other in others:
+        counts = np.where(np.isnan(counts).cumprod(axis=1), other, counts)
+    first = int(np.argmax(~np.isnan(counts).all(axis=0)))
+    return counts[:, first:], [other[:, first:] for other in others]
+
+
+def weekly_table(regions: Sequence[RegionSeries], last_day: int, name: str | None = None) -> Floats:
+    """By region and week, of the main signal or a named one."""
+    table = np.full((len(regions), _LONGEST_HISTORY_WEEKS), np.nan)
+    for row, series in zip(table, regions, strict=True):
+        own = series.others.get(name) if name else series
+        if own and (day := last_day + (series.start - own.start).days) >= 0:
+            weeks = weekly_counts(own, day)[-len(row) :]
+            row[-len(weeks) :] = weeks
+    return table
+
+
+def weekly_counts(series: RegionSeries, last_day: int) -> Floats:
+    """Of the weeks up to the one that ends on `last_day`, all on the scale of the newest."""
+    daily = series.modelled[: last_day + 1]
+    if series.shares:
+        daily = daily / np.where(series.covers == 1, series.shares.holiday, 1)[: last_day + 1]
+    weeks = np.pad(daily, (-(last_day + 1) % 7, last_day + 1 - len(daily)), constant_values=np.nan).reshape(-1, 7)
+    known = (~np.isnan(weeks)).sum(axis=1)
+    counts = np.where(known >= _FEWEST_DAYS_KNOWN, np.nansum(weeks, axis=1) * 7 / np.maximum(known, 1), np.nan)
+    # Weeks from before a change in reporting are put on the new scale, as if growth had gone on through it.
+    for day in reporting_changes(series):
+        after = len(counts) - 1 - (last_day - day - 6) // 7
+        before = len(counts) - 2 - (last_day - day) // 7
+        if before >= 1 and after < len(counts):
+            logs = np.log(counts[[before - 1, before, after]] + OFFSET)
+            step = logs[2] - logs[1] - (logs[1] - logs[0]) * (after - before)
+            counts[: before + 1] *= np.exp(np.nan_to_num(step))
+            counts[before + 1 : after] = np.nan
+    return counts
+
+
+def reporting_changes(series: RegionSeries) -> list[int]:
+    """The first day of each declared change in reporting."""
+    named = [
+        (one.date - series.start).days for one in series.findings if one.kind is Kind.REPORTING_CHANGE and one.date
+    ]
+    return [day - max(int(series.covers[day]) - 1, 0) for day in named]

@@ -1,0 +1,151 @@
+"""A region's prepared series, as the outbreaks that the model fits."""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from rtcore.arrays import Floats, span_sums
+from rtcore.data.kernels import generation_pmf, signal_kernel
+from rtcore.data.series import RegionSeries
+from rtcore.models.observation.base import Observation
+from rtcore.models.observation.counts import NegativeBinomial
+from rtcore.models.observation.positivity import BetaBinomial
+from rtcore.models.observation.rates import RoundedRate
+from rtcore.models.observation.wastewater import CensoredLogGaussian
+from rtcore.models.renewal.kernels import Kernels
+from rtcore.models.renewal.outbreak import Disease, Outbreak, Signal
+from rtcore.models.renewal.outlook import HORIZON_DAYS, schedule
+from rtcore.models.renewal.stretches import longest_quiet, stretches
+from rtcore.models.reports import Reports
+from rtcore.settings.calendar import dates_of_changes
+from rtcore.settings.model import ModelSettings
+from rtcore.settings.signals import MAIN
+
+_LEAST_CASES = 10
+_LEAST_DAYS = 7
+_LEAST_REPORTS = 4
+# Behind each equivalent count of a rate or a concentration are so many infections that their randomness is slight.
+_INFECTIONS_A_COUNT = 100
+
+
+@dataclass(frozen=True)
+class Stretch:
+    reports: Reports
+    """Of all cases, imported ones too."""
+    outbreak: Outbreak
+    names: tuple[str, ...]
+    """Of its signals."""
+    is_current: bool
+    undecided: Reports | None = None
+    """A newest report that is too wild to be fitted as it is."""
+
+
+def disease_of(settings: ModelSettings, *other_kernels: Floats) -> Disease:
+    pmfs = (generation_pmf(settings.generation), signal_kernel(settings), *other_kernels)
+    kernels = _kernels(*(pmf.tobytes() for pmf in pmfs))
+    return Disease(kernels, settings.offspring_dispersion or np.inf, settings.highest_rt)
+
+
+@lru_cache(maxsize=16)
+def _kernels(*pmfs: bytes) -> Kernels:
+    return Kernels.of(*map(np.frombuffer, pmfs))
+
+
+def observation_of(series: RegionSeries) -> Observation:
+    if series.unit.kind == "wastewater":
+        return CensoredLogGaussian()
+    if series.samples and series.samples.tests is not None:
+        return BetaBinomial(series.unit.scale)
+    return RoundedRate(series.unit.resolution) if series.unit.resolution else NegativeBinomial()
+
+
+def stretches_of(series: RegionSeries, settings: ModelSettings) -> list[Stretch]:
+    """Those with enough in them to fit."""
+    reports, disease = series.usable_reports(), disease_of(settings)
+    # A zero in any other signal only says that little was there: it ends no outbreak for months.
+    quiet_days = longest_quiet(disease.kernels.generation_days) * (1 if series.unit.kind == "count" else 4)
+    imported = np.nan_to_num(series.imported) if series.imported is not None and (series.imported > 0).any() else None
+    found = []
+    for part in filter(_is_enough, stretches(reports, quiet_days)):
+        is_current = bool(part.day[-1] == reports.day[-1])
+        future = schedule(part, series.days - 1, series.newest_report) if is_current else part[:0]
+        main = Signal(_local(part, series), future, observation_of(series))
+        if series.shares:
+            main = replace(main, share_steps=series.shares.change_variance, late_steps=series.shares.step_variance)
+        others = {name: own for name, other in series.others.items() if (own := _other(series, other, main))}
+        outbreak = Outbreak(
+            _on_one_scale([main, *others.values()], series),
+            disease_of(settings, *(np.asarray(series.others[name].kernel) for name in others)) if others else disease,
+            imported,
+            _breakpoints(series, settings),
+            susceptible=series.susceptible and series.susceptible - reports.value[reports.day < part.day[0]].sum(),
+        )
+        found.append(Stretch(part, outbreak, (MAIN, *others), is_current, _undecided(series) if len(future) else None))
+    return found
+
+
+def why_no_stretch(series: RegionSeries) -> str:
+    reports = series.usable_reports()
+    if not reports.value.any():
+        return "no cases"
+    if len(reports) < _LEAST_REPORTS or reports.day[-1] - reports.first_day[0] + 1 < _LEAST_DAYS:
+        return f"too few reports: it takes {_LEAST_REPORTS}, covering {_LEAST_DAYS} days"
+    return f"too few cases: it takes {_LEAST_CASES}, in 3 or more reports close in time"
+
+
+def _is_enough(part: Reports) -> bool:
+    """Cases on one or two days, however many, say nothing of how they spread."""
+    days = part.day[-1] - part.first_day[0] + 1
+    enough_reports = len(part) >= _LEAST_REPORTS and len(np.unique(part.day[part.value > 0])) > 2
+    return bool(enough_reports and days >= _LEAST_DAYS and part.value.sum() >= _LEAST_CASES)
+
+
+def _other(series: RegionSeries, other: RegionSeries, main: Signal) -> Signal | None:
+    """Its reports within the main signal's stretch or, where that is current, up to a fortnight after it."""
+    shift, reports = (other.start - series.start).days, other.usable_reports()
+    reports, last = reports.moved(shift), main.reports.day[-1] + HORIZON_DAYS * bool(len(main.future))
+    reports = reports[(reports.first_day >= main.reports.first_day[0]) & (reports.day <= last)]
+    if not len(reports) or not _is_enough(reports):
+        return None
+    today = max(series.days - 1, int(reports.day[-1]))
+    future = schedule(reports, today, int(reports.day[-1])) if len(main.future) else reports[:0]
+    steps = None
+    if other.shares:
+        steps = np.interp(np.arange(today + 1) - shift, np.arange(other.days), other.shares.change_variance, 0, 0)
+        # Its newest reports are few, so the errors in their completeness are taken one by one.
+        late = np.cumsum(other.shares.step_variance)[reports.day - shift]
+        reports = replace(reports, share_variance=reports.share_variance + late)
+    return Signal(reports, future, observation_of(other), share_steps=steps)
+
+
+def _on_one_scale(signals: list[Signal], series: RegionSeries) -> tuple[Signal, ...]:
+    """Infections are counted as the largest signal counts them, so that a small one does not make them seem random."""
+    main, ratios = signals[0].reports, [1.0]
+    for signal in signals[1:]:
+        beside = np.interp(signal.reports.middle, main.middle, main.rate)
+        ratios.append(float(signal.reports.rate.sum() / max(beside.sum(), 1e-9)))
+    largest = 1 if series.susceptible else max(ratios) * (1 if series.unit.kind == "count" else _INFECTIONS_A_COUNT)
+    return tuple(replace(signal, scale=ratio / largest) for signal, ratio in zip(signals, ratios, strict=True))
+
+
+def _undecided(series: RegionSeries) -> Reports | None:
+    """None after reports that were set aside, as the fit could not see that it makes up for them."""
+    if series.undecided is None or not series.covers[series.undecided[0] - series.undecided[1]]:
+        return None
+    day, covers, count = (np.array([each]) for each in series.undecided)
+    return Reports.whole(day, covers, count)
+
+
+def _local(reports: Reports, series: RegionSeries) -> Reports:
+    if series.imported is None:
+        return reports
+    first = np.maximum(reports.first_day, 0)
+    imported, every = (span_sums(np.nan_to_num(one), first, reports.day) for one in (series.imported, series.modelled))
+    return replace(reports, value=np.maximum(reports.value * (1 - imported / np.maximum(every, 1e-9)), 0))
+
+
+def _breakpoints(series: RegionSeries, settings: ModelSettings) -> Floats | None:
+    dates = dates_of_changes(settings.breakpoints, series.region, series.is_total)
+    days = [(date - series.start).days for date in dates]
+    return np.isin(np.arange(series.days), days).astype(float) if days else None
