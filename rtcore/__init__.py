@@ -7,12 +7,18 @@ from rtcore.errors import InputError, LakeError, RtflowError, SourceError
 
 if TYPE_CHECKING:
     from rtcore.api import analyze, estimate
+    from rtcore.intervals import fit_interval
     from rtcore.lake.reader import Lake
 
-__all__ = ["InputError", "Lake", "LakeError", "RtflowError", "SourceError", "analyze", "estimate"]
+__all__ = ["InputError", "Lake", "LakeError", "RtflowError", "SourceError", "analyze", "estimate", "fit_interval"]
 
 # Loaded on first use, so that `rtflow --help` does not wait for pandas.
-_HOMES = {"analyze": "rtcore.api", "estimate": "rtcore.api", "Lake": "rtcore.lake.reader"}
+_HOMES = {
+    "analyze": "rtcore.api",
+    "estimate": "rtcore.api",
+    "fit_interval": "rtcore.intervals",
+    "Lake": "rtcore.lake.reader",
+}
 
 
 def __getattr__(name: str) -> Any:

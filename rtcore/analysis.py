@@ -11,11 +11,12 @@ import pandas as pd
 from rtcore.data.result import Result
 from rtcore.errors import InputError
 from rtcore.publish.export import write_report_folder
-from rtcore.report import answer
+from rtcore.report import answer, outlook
 from rtcore.report.html import render
 from rtcore.report.maps import unmatched_notes
 from rtcore.report.view import View
 from rtcore.settings.base import suggest
+from rtcore.settings.config import expanded
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -30,11 +31,17 @@ class Analysis:
         estimates: Rt for each method, region and day.
         standings: Each region's newest estimate, and its trend.
         cases: The counts as reported, repaired and smoothed.
-        quality: Each repair, and each doubt about a fit.
+        quality: Each repair, and each warning about a fit.
         forecasts: Quantiles of the reports to come.
         nowcasts: Quantiles of what each recent count will come to.
         sigma_sweep: The log-likelihood of each candidate sigma.
         periods: Mean Rt over named periods.
+        observations: What each signal showed, beside what the fit expected.
+        levels: The weekly value at which each level of activity begins.
+        trajectories: 100 joint draws of the forecast.
+        signal_forecasts: Quantiles of the other signals' reports to come.
+        strata: With `by`, each stratum's Rt.
+        strata_standings: With `by`, each stratum's newest estimate, and its trend.
         warnings: Sentences that a reader of the numbers should see.
         assumptions: A phrase for each method.
         inferred: What was inferred about the table.
@@ -50,6 +57,12 @@ class Analysis:
         self.nowcasts: pd.DataFrame = result.tables["nowcasts"]
         self.sigma_sweep: pd.DataFrame = result.tables["sigma_sweep"]
         self.periods: pd.DataFrame = result.tables["periods"]
+        self.observations: pd.DataFrame = result.tables["observations"]
+        self.levels: pd.DataFrame = result.tables["levels"]
+        self.trajectories: pd.DataFrame = result.tables["trajectories"]
+        self.signal_forecasts: pd.DataFrame = result.tables["signal_forecasts"]
+        self.strata: pd.DataFrame = result.tables["strata"]
+        self.strata_standings: pd.DataFrame = result.tables["strata_standings"]
         self.warnings: list[str] = list(result.warnings)
         self.assumptions: dict[str, str] = dict(result.assumptions)
         self.inferred: list[str] = list(inferred)
@@ -92,7 +105,7 @@ class Analysis:
         Returns:
             The path of `report.html`.
         """
-        folder = Path(folder).expanduser()
+        folder = expanded(folder)
         for note in (*write_report_folder(self._result, folder), *unmatched_notes(self._result)):
             warnings.warn(note, stacklevel=2)
         return folder / "report.html"
@@ -102,6 +115,7 @@ class Analysis:
         lines = [f"{row.name}: {row.verdict}" for row in view.ranked[:_MOST_ROWS]]
         if len(view.ranked) > _MOST_ROWS:
             lines.append(f"`standings` has {len(view.ranked) - _MOST_ROWS:,} more regions.")
+        lines += filter(None, [outlook.growing_strata(view)])
         return "\n".join([answer.headline(view), *lines, *(f"Warning: {warning}" for warning in view.warnings)])
 
     def _repr_html_(self) -> str:

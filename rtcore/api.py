@@ -8,10 +8,14 @@ from typing import Any
 import pandas as pd
 
 from rtcore.analysis import Analysis
+from rtcore.data.counts import Counts
 from rtcore.data.result import Result
 from rtcore.data.schemas import GROWTH_COLUMNS
 from rtcore.dates import to_date
 from rtcore.errors import InputError
+from rtcore.ingest.fetch import fetch
+from rtcore.ingest.other_signals import with_other_signals
+from rtcore.ingest.parsing import parse
 from rtcore.ingest.table import from_frame
 from rtcore.methods import method_named
 from rtcore.pipeline import compute
@@ -82,18 +86,37 @@ def analyze(
     Raises:
         InputError: The table or a setting cannot be used.
     """
-    known = [*ModelSettings.model_fields, *_SHOWN]
+    known = [*ModelSettings.model_fields, "other_signals", *_SHOWN]
     for key in settings.keys() - known:
         raise InputError(f"Unknown setting '{key}'. {suggest(key, known)}")
     if boundaries := settings.get("boundaries"):
         settings["boundaries"] = located(str(boundaries), Path.cwd())
         read_features(settings["boundaries"])
+    settings["other_signals"], frames = _without_frames(settings.get("other_signals") or {})
     dataset = (
         Dataset(name="table", title="Your table").changed(**settings).changed(methods=method, read=dict(read or {}))
     )
     day = None if as_of is None else to_date(as_of)
-    counts = from_frame(table, dataset.read, day, find_end=bool(dataset.completeness))
+
+    def read_signal(name: str) -> Counts:
+        own, source = dataset.of_signal(name), dataset.other_signals[name].source
+        if source and name not in frames and (fetched := fetch(source)):
+            return parse(fetched.data, own, fetched.address, day)
+        return from_frame(frames.get(name, table), own.read, day, bool(own.completeness))
+
+    counts = from_frame(table, dataset.read, day, bool(dataset.completeness), dataset.by)
+    counts = with_other_signals(counts, dataset, read_signal, needed=True)
     return Analysis(compute(counts, dataset, as_of=day), counts.notes)
+
+
+def _without_frames(signals: Any) -> tuple[Any, dict[str, Any]]:
+    """The other signals' settings, with text for every source; and the sources that are tables."""
+    if not isinstance(signals, Mapping) or not all(isinstance(own, Mapping) for own in signals.values()):
+        return signals, {}
+    sources = {name: own["source"] for name, own in signals.items() if own.get("source") is not None}
+    frames = {name: source for name, source in sources.items() if isinstance(source, pd.DataFrame | pd.Series)}
+    named = {name: {"source": "a table" if name in frames else str(source)} for name, source in sources.items()}
+    return {name: dict(own) | named.get(name, {}) for name, own in signals.items()}, frames
 
 
 def own_columns(result: Result) -> pd.DataFrame:

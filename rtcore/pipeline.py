@@ -5,6 +5,7 @@ The flows, `rtflow estimate`, the Python calls and the backtests all run `result
 """
 
 import datetime as dt
+from collections import ChainMap
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -16,15 +17,15 @@ from rtcore.data.counts import Counts
 from rtcore.data.result import Basis, Provenance, Result
 from rtcore.ingest.copies import Copy
 from rtcore.ingest.inputs import Inputs, check_regions, inputs_as_of
-from rtcore.methods.base import Forecast, RegionEstimate
+from rtcore.methods.base import RegionEstimate
 from rtcore.methods.batches import Batch, Key, make_batches
 from rtcore.methods.stages import (
     Estimated,
     Poolings,
     estimate,
     forecast,
-    hand_on,
     pool,
+    share_out,
     sweep,
     swept_methods,
     without_fits,
@@ -32,6 +33,7 @@ from rtcore.methods.stages import (
 from rtcore.prepare.snapshot import Snapshot, take_snapshot
 from rtcore.settings.dataset import Dataset
 from rtcore.settings.model import ModelSettings
+from rtcore.strata import inputs_of_strata, with_strata
 
 UNPUBLISHED_RUN_ID = "unpublished"
 _IN_MEMORY = Provenance("", "", Basis.GIVEN)
@@ -46,7 +48,7 @@ class Stages:
     sweep: Mapped[Any]
     pool: Callable[[Sequence[Snapshot], Mapping[Key, Any], ModelSettings], Poolings]
     estimate: Mapped[RegionEstimate]
-    forecast: Callable[[Snapshot, Mapping[Key, RegionEstimate], ModelSettings], dict[str, Forecast]]
+    forecast: Callable[[Snapshot, Mapping[Key, RegionEstimate], ModelSettings], dict[Key, RegionEstimate]]
     aggregate: Callable[[Inputs, Snapshot, Estimated, str, bool], Result]
     free_memory: Callable[[], None] = lambda: None
 
@@ -59,17 +61,30 @@ def results(
     regions: Sequence[str] = (),
 ) -> Iterator[Result]:
     """One dataset's result for each of `dates`. `regions` limits the results, which still pool over all regions."""
-    settings = dates[0].dataset.model_settings()
+    strata = [own for inputs in dates if (own := inputs_of_strata(inputs))]
+    of_strata = {result.as_of: result for result in _of_regions(stages, strata)} if strata else {}
+    for inputs, result in zip(dates, _of_regions(stages, dates, new_run_id, drawn, regions), strict=True):
+        yield with_strata(result, of_strata.get(inputs.as_of), inputs.known)
+
+
+def _of_regions(
+    stages: Stages,
+    dates: Sequence[Inputs],
+    new_run_id: Callable[[], str] = lambda: UNPUBLISHED_RUN_ID,
+    drawn: Callable[[dt.date], bool] = lambda _day: False,
+    regions: Sequence[str] = (),
+) -> Iterator[Result]:
+    settings = dates[-1].dataset.model_settings()
     snapshots = [stages.prepare(inputs) for inputs in dates]
-    wanted = [snapshot.only(regions) if regions else snapshot for snapshot in snapshots]
-    swept = stages.sweep(make_batches(snapshots), settings) if swept_methods(settings) else {}
-    poolings = stages.pool(snapshots, swept, settings)
-    estimates = stages.estimate(hand_on(poolings, make_batches(wanted)), settings)
+    summaries = stages.sweep(make_batches(snapshots), settings) if swept_methods(settings) else {}
+    poolings = stages.pool(snapshots, summaries, settings)
+    estimates = stages.estimate(share_out(poolings, make_batches(snapshots)), settings)
     # The sweep's fits can outweigh the tables.
-    swept, poolings = {}, without_fits(poolings)
+    summaries, poolings = {}, without_fits(poolings)
     stages.free_memory()
-    for inputs, snapshot, shown in zip(dates, snapshots, wanted, strict=True):
-        found = Estimated(poolings, estimates, stages.forecast(snapshot, estimates, settings))
+    for inputs, snapshot in zip(dates, snapshots, strict=True):
+        found = Estimated(poolings, ChainMap(stages.forecast(snapshot, estimates, settings), estimates))
+        shown = snapshot.only(regions) if regions else snapshot
         yield stages.aggregate(inputs, shown, found, new_run_id(), drawn(inputs.as_of))
 
 

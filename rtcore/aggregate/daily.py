@@ -50,12 +50,18 @@ class DailyEstimates:
 
     def status_codes(self) -> np.ndarray:
         """Each day's position in `Status`."""
-        return np.where(self.estimated, self.weekly_cases < FEWEST_CASES_A_WEEK, 2).astype(np.int8)
+        is_count = self.series.unit.kind == "count"
+        return np.where(self.estimated, (self.weekly_cases < FEWEST_CASES_A_WEEK) & is_count, 2).astype(np.int8)
 
 
 def by_day(method: str, series: RegionSeries, estimate: RegionEstimate, settings: ModelSettings) -> DailyEstimates:
     known = ~np.isnan(series.modelled)
-    estimated = (known | _undecided_days(series, estimate)) & bool(estimate.columns)
+    estimated = known.copy()
+    if series.undecided:
+        # Only a method that has read it both ways has an estimate there.
+        last, covers, _ = series.undecided
+        estimated[last - covers + 1 : last + 1] = bool(estimate.newest)
+    estimated &= bool(estimate.columns)
     for name in RT_COLUMNS if estimate.columns else ():
         estimated &= np.isfinite(estimate.columns[name])
     columns = {name: np.where(estimated, values, np.nan) for name, values in estimate.columns.items()}
@@ -66,12 +72,3 @@ def by_day(method: str, series: RegionSeries, estimate: RegionEstimate, settings
         provisional[: max(settled, 0)] = False
     weekly = np.convolve(np.where(known, series.modelled, 0.0), np.ones(7))[: series.days]
     return DailyEstimates(method, series, estimate, columns, estimated, provisional, weekly)
-
-
-def _undecided_days(series: RegionSeries, estimate: RegionEstimate) -> Bools:
-    """Those of a newest report that is left out, where the method has read it both ways."""
-    days = np.zeros(series.days, bool)
-    if series.undecided and estimate.outlook:
-        last, covers, _ = series.undecided
-        days[last - covers + 1 : last + 1] = True
-    return days

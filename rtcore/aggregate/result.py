@@ -7,15 +7,18 @@ import numpy as np
 
 from rtcore.aggregate import tables
 from rtcore.aggregate.daily import by_day
+from rtcore.aggregate.levels import heights, levels_table
+from rtcore.aggregate.observations import observations_table
 from rtcore.aggregate.periods import periods_table
 from rtcore.aggregate.standings import standings_table
-from rtcore.aggregate.warnings import holiday_warnings, staleness, warnings_of
+from rtcore.aggregate.warnings import holiday_warnings, late_breakpoints, staleness, warnings_of
 from rtcore.data.result import Posteriors, Result
 from rtcore.data.series import Finding, Kind
 from rtcore.ingest.inputs import Inputs
 from rtcore.methods import method_named
 from rtcore.methods.base import Pooling
 from rtcore.methods.batches import Key
+from rtcore.methods.forecast.weekly import as_if_sound
 from rtcore.methods.stages import Estimated
 from rtcore.prepare.snapshot import Snapshot
 from rtcore.settings.dataset import Dataset
@@ -40,6 +43,8 @@ def aggregate(inputs: Inputs, snapshot: Snapshot, found: Estimated, run_id: str,
         if region in pooling.sweeps
     }
     shared = [Finding(None, Kind.SIGMA, text) for text in sigma_warnings] + [*filter(None, [snapshot.shared_step])]
+    fits = {one.series.region: one.estimate.newest for one in daily if one.estimate.newest}
+    high = heights([as_if_sound(series, fits.get(series.region)) for series in regions], dataset)
     return Result(
         dataset=dataset,
         as_of=day,
@@ -51,20 +56,28 @@ def aggregate(inputs: Inputs, snapshot: Snapshot, found: Estimated, run_id: str,
             "quality": tables.quality_table(regions, daily, shared),
             "sigma_sweep": tables.sweep_table(sweeps),
             "estimates": tables.estimates_table(daily, run_id),
-            "standings": standings_table(daily, dataset),
+            "standings": standings_table(daily, high, dataset),
+            "levels": levels_table(high),
+            "trajectories": tables.trajectories_table(daily),
             "periods": periods_table(daily, dataset.periods),
-            "forecasts": tables.forecasts_table(regions, found.forecasts),
+            "forecasts": tables.forecasts_table(daily),
+            "signal_forecasts": tables.signal_forecasts_table(daily),
             "nowcasts": tables.nowcasts_table(regions),
+            "observations": observations_table(
+                regions, {one.series.region: one.estimate.fitted for one in daily if one.estimate.fitted}
+            ),
         },
         assumptions={name: _assumptions(name, dataset, poolings[name]) for name in dataset.methods},
         warnings=(
             *inputs.known.warnings,
             *staleness(dataset, day, snapshot.last_report, source),
             *holiday_warnings(dataset, snapshot.last_report),
+            *late_breakpoints(dataset, snapshot.last_report),
             *warnings_of(snapshot, daily),
             *sigma_warnings,
         ),
         posteriors=_posteriors(dataset, snapshot, poolings) if for_drawing else {},
+        whole=inputs.known.whole,
     )
 
 
@@ -78,8 +91,8 @@ def _posteriors(dataset: Dataset, snapshot: Snapshot, poolings: Mapping[str, Poo
     regions = [region for region in dataset.highlight if region in series]
     regions = regions or sorted(series, key=lambda region: -np.nansum(series[region].modelled))[:_HIGHLIGHTS_BY_SIZE]
     for name in dataset.methods:
-        method, handed = method_named(name), poolings[name].handed
-        drawn = {region: method.posteriors(series[region], dataset, handed.get(region)) for region in regions}
+        method, shared = method_named(name), poolings[name].shared
+        drawn = {region: method.posteriors(series[region], dataset, shared.get(region)) for region in regions}
         if found := {region: posteriors for region, posteriors in drawn.items() if posteriors}:
             return found
     return {}

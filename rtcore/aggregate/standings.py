@@ -1,6 +1,6 @@
 """Where each region stands on its newest estimate."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,8 +8,10 @@ import pandas as pd
 
 from rtcore.aggregate.daily import FEWEST_CASES_A_WEEK, DailyEstimates, Status
 from rtcore.aggregate.frames import from_rows
+from rtcore.aggregate.levels import Height
+from rtcore.data.kernels import signal_kernel
 from rtcore.data.series import RegionSeries
-from rtcore.methods.lags import delay_pmf
+from rtcore.methods import method_named
 from rtcore.settings.model import ModelSettings
 
 # The US CDC's cuts of the probability that Rt is above 1.
@@ -29,14 +31,29 @@ def trend(p_growing: float) -> str:
     return next((name for cut, name in _TRENDS if p_growing > cut), "declining")
 
 
-def standings_table(daily: Sequence[DailyEstimates], settings: ModelSettings) -> pd.DataFrame:
-    # The other regions can stand in for a region's few cases only if they have some themselves.
-    weeks = [_last_two_weeks(one) for one in daily if one.estimate.pooled and not one.reason]
-    pool_has_cases = bool(weeks) and np.sum(weeks, axis=0).min() >= FEWEST_CASES_A_WEEK
-    return from_rows("standings", [_standing(one, settings, one.estimate.pooled and pool_has_cases) for one in daily])
+def standings_table(
+    daily: Sequence[DailyEstimates], heights: Mapping[str, Height], settings: ModelSettings
+) -> pd.DataFrame:
+    return from_rows(
+        "standings",
+        [_standing(one, settings) | _height(one, heights.get(one.series.region), settings) for one in daily],
+    )
 
 
-def _standing(one: DailyEstimates, settings: ModelSettings, pooled: bool) -> dict[str, Any]:
+def _height(one: DailyEstimates, height: Height | None, settings: ModelSettings) -> dict[str, Any]:
+    """A region that has stopped reporting has no level today."""
+    known = np.flatnonzero(~np.isnan(one.series.modelled))
+    if (
+        not height
+        or not len(known)
+        or max(known[-1], one.series.newest_report) < _overdue(one.series, known[-1], settings)
+    ):
+        return {}
+    paths = one.estimate.forecast and one.estimate.forecast.trajectories
+    return height.columns() | {"p_peak_passed": paths and paths.p_peak_passed}
+
+
+def _standing(one: DailyEstimates, settings: ModelSettings) -> dict[str, Any]:
     series, none = one.series, Status.NOT_ESTIMATED.value
     row: dict[str, Any] = {"method": one.method, "region": series.region, "region_name": series.name}
     row |= {
@@ -55,11 +72,12 @@ def _standing(one: DailyEstimates, settings: ModelSettings, pooled: bool) -> dic
     row |= {name: float(values[newest]) for name, values in one.columns.items()}
     row |= {
         "date": series.date_at(newest),
-        "cases_last_7_days": float(one.weekly_cases[last_known]),
+        "cases_last_7_days": float(one.weekly_cases[last_known]) if series.unit.kind == "count" else None,
         "status": list(Status)[one.status_codes()[newest]].value,
-        "reason": _why_no_verdict(one, newest, last_known, settings, pooled),
+        "reason": _why_no_verdict(one, newest, last_known, settings),
         "informed_until": series.date_at(min(newest, _informed_until(series, last_known, settings))),
-        "borrowed": one.estimate.borrowed or (pooled and min(_last_two_weeks(one)) < FEWEST_CASES_A_WEEK),
+        "borrowed": one.estimate.borrowed,
+        "p_rise": one.estimate.forecast and one.estimate.forecast.p_rise,
     }
     if row["reason"] is None:
         row |= {"control": control(row["low_90"], row["high_90"]), "trend": trend(row["p_growing"])}
@@ -67,8 +85,8 @@ def _standing(one: DailyEstimates, settings: ModelSettings, pooled: bool) -> dic
 
 
 def _informed_until(series: RegionSeries, last_known: int, settings: ModelSettings) -> int:
-    """The last day of whose infections half have been reported. After it, Rt is mostly carried forward."""
-    delay = delay_pmf(settings.delay)
+    """The latest infection date for which half of the reports have arrived. After it, Rt is mostly carried forward."""
+    delay = signal_kernel(settings)
     arrived = np.ones(last_known + 1)
     if series.shares and (ends := np.flatnonzero(series.covers)).size:
         arrived = series.shares.completeness[
@@ -78,24 +96,24 @@ def _informed_until(series: RegionSeries, last_known: int, settings: ModelSettin
     return last_known - int(np.argmax(np.append(reported, 1) >= 0.5))
 
 
-def _last_two_weeks(one: DailyEstimates) -> tuple[float, float]:
-    last_known = int(np.flatnonzero(~np.isnan(one.series.modelled))[-1])
-    return one.weekly_cases[max(last_known - 7, 0)], one.weekly_cases[last_known]
+def _overdue(series: RegionSeries, last_known: int, settings: ModelSettings) -> int:
+    """A region whose newest report is before this day has missed one."""
+    covers = series.covers[max(last_known - 27, 0) : last_known + 1]
+    # Samples cover a day each, however far apart they are taken.
+    cadence = int(max(covers.max(), np.diff(np.flatnonzero(covers)).max(initial=0) * (series.unit.kind != "count")))
+    return series.days - 1 - settings.incomplete_days - max(_LONGEST_USUAL_SILENCE_DAYS, cadence + _HOLIDAY_SLACK_DAYS)
 
 
-def _why_no_verdict(
-    one: DailyEstimates, newest: int, last_known: int, settings: ModelSettings, pooled: bool
-) -> str | None:
-    series = one.series
-    cadence = int(series.covers[max(last_known - 27, 0) : last_known + 1].max())
-    overdue = series.days - 1 - settings.incomplete_days
-    overdue -= max(_LONGEST_USUAL_SILENCE_DAYS, cadence + _HOLIDAY_SLACK_DAYS)
+def _why_no_verdict(one: DailyEstimates, newest: int, last_known: int, settings: ModelSettings) -> str | None:
+    series, overdue = one.series, _overdue(one.series, last_known, settings)
     if last_known < overdue:
-        why = "stopped reporting" if series.newest_report < overdue else "its reports are in doubt"
+        why = "stopped reporting" if series.newest_report < overdue else "its reports may be faulty"
         return f"{why} after {series.date_at(last_known)}"
+    if not method_named(one.method).needs_cases_for_a_trend:
+        return one.estimate.withheld
     if np.isnan(series.modelled[max(last_known - 13, 0) : max(last_known - 6, 0)]).all():
         return "no reports from the week before last"
-    if min(_last_two_weeks(one)) < FEWEST_CASES_A_WEEK and not pooled:
+    if one.weekly_cases[[max(last_known - 7, 0), last_known]].min() < FEWEST_CASES_A_WEEK:
         return f"too few cases: under {FEWEST_CASES_A_WEEK} in one of the last two weeks"
     if last_known - newest > _OLDEST_CURRENT_ESTIMATE_DAYS:
         return f"no estimate since {series.date_at(newest)}"

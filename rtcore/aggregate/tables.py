@@ -9,10 +9,14 @@ import pyarrow as pa
 from rtcore.aggregate.daily import DailyEstimates, Status
 from rtcore.aggregate.frames import from_columns, from_rows, repeated
 from rtcore.data.series import LEVELS, Finding, Kind, Quantiles, RegionSeries
-from rtcore.methods.base import Forecast, SweepRow
+from rtcore.methods.base import SweepRow
+from rtcore.models.forecast.paths import SAMPLES
 
 
 def cases_table(regions: Sequence[RegionSeries]) -> pd.DataFrame:
+    """Empty for any signal but counts."""
+    if regions[0].unit.kind != "count":
+        return from_rows("cases", [])
     return from_columns(
         "cases",
         _series_columns(regions)
@@ -84,8 +88,8 @@ def sweep_table(by_method_and_region: Mapping[tuple[str, str], SweepRow]) -> pd.
     )
 
 
-def forecasts_table(regions: Sequence[RegionSeries], forecasts: Mapping[str, Forecast]) -> pd.DataFrame:
-    made = [(series, forecasts[series.region]) for series in regions if series.region in forecasts]
+def forecasts_table(daily: Sequence[DailyEstimates]) -> pd.DataFrame:
+    made = [(one.series, one.estimate.forecast) for one in daily if one.estimate.forecast]
     if not made:
         return from_rows("forecasts", [])
     lengths = [forecast.quantiles.values.size for _, forecast in made]
@@ -99,6 +103,48 @@ def forecasts_table(regions: Sequence[RegionSeries], forecasts: Mapping[str, For
     )
 
 
+def signal_forecasts_table(daily: Sequence[DailyEstimates]) -> pd.DataFrame:
+    made = [
+        (name, one.series.others[name], quantiles)
+        for one in daily
+        for name, quantiles in (one.estimate.forecast.others if one.estimate.forecast else {}).items()
+    ]
+    if not made:
+        return from_rows("signal_forecasts", [])
+    columns, lengths = _quantile_columns([each[1:] for each in made]), [each[2].values.size for each in made]
+    are_counts = np.repeat([series.unit.kind == "count" for _, series, _ in made], lengths)
+    return from_columns(
+        "signal_forecasts",
+        columns
+        | {
+            "method": repeated(["renewal"], [sum(lengths)]),
+            "model": repeated(["damped renewal"], [sum(lengths)]),
+            "signal": repeated([name for name, _, _ in made], lengths),
+            "cases": np.where(are_counts, np.asarray(columns["value"]), np.nan),
+        },
+    )
+
+
+def trajectories_table(daily: Sequence[DailyEstimates]) -> pd.DataFrame:
+    made = {
+        one.series.region: paths
+        for one in daily
+        if one.estimate.forecast and (paths := one.estimate.forecast.trajectories)
+    }
+    if not made:
+        return from_rows("trajectories", [])
+    return from_columns(
+        "trajectories",
+        {
+            "region": repeated(list(made), [paths.values.size for paths in made.values()]),
+            "sample": np.concatenate([np.arange(SAMPLES).repeat(len(paths.dates)) for paths in made.values()]),
+            "date": np.concatenate([np.tile(paths.dates, SAMPLES) for paths in made.values()]),
+            "days_covered": np.concatenate([np.tile(paths.covers, SAMPLES) for paths in made.values()]),
+            "value": np.concatenate([paths.values.T.ravel() for paths in made.values()]),
+        },
+    )
+
+
 def nowcasts_table(regions: Sequence[RegionSeries]) -> pd.DataFrame:
     made = [(series, series.nowcast) for series in regions if series.nowcast]
     return from_columns("nowcasts", _quantile_columns(made)) if made else from_rows("nowcasts", [])
@@ -106,14 +152,15 @@ def nowcasts_table(regions: Sequence[RegionSeries]) -> pd.DataFrame:
 
 def _quantile_columns(made: Sequence[tuple[RegionSeries, Quantiles]]) -> dict[str, object]:
     lengths = [quantiles.values.size for _, quantiles in made]
+    values = np.concatenate([quantiles.values.ravel() for _, quantiles in made])
     return {
         "region": repeated([series.region for series, _ in made], lengths),
         "region_name": repeated([series.name for series, _ in made], lengths),
         "date": np.concatenate([quantiles.dates for _, quantiles in made]).repeat(len(LEVELS)),
         "days_covered": np.concatenate([quantiles.covers for _, quantiles in made]).repeat(len(LEVELS)),
         "quantile": np.tile(LEVELS, sum(lengths) // len(LEVELS)),
-        "cases": np.concatenate([quantiles.values.ravel() for _, quantiles in made]),
-    }
+        "value": values,
+    } | ({"cases": values} if made[0][0].unit.kind == "count" else {})
 
 
 def _series_columns(regions: Sequence[RegionSeries]) -> dict[str, object]:

@@ -96,7 +96,7 @@ def add_everything(result):
         sigma_sweep=table("sigma_sweep", whose | sweep | {"pooled": True}),
         quality=table("quality", [repair]),
         periods=table("periods", periods).assign(days_estimated=5),
-        forecasts=table("forecasts", forecast).assign(days_covered=1),
+        forecasts=table("forecasts", forecast).assign(days_covered=1, value=lambda own: own["cases"]),
         revisions=table("revisions", rows.assign(as_of=rows["date"], **revised)),
     )
     grid = np.arange(1201) / 100

@@ -1,0 +1,115 @@
+"""Faults in the newest reports, and real signals, in the test data's own files."""
+
+import datetime as dt
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import rtcore
+from rtcore.ingest.parsing import parse
+from rtcore.pipeline import compute
+from rtcore.settings.config import load_config
+
+NEW = {"counts": "new"}
+
+
+def analysed(data, name, **settings):
+    table = pd.read_csv(data / "field" / "newest" / f"{name}.csv")
+    return rtcore.analyze(table, generation=(4.7, 2.9), delay=(5, 2.5), **settings)
+
+
+@pytest.mark.parametrize(
+    ("name", "region", "wrong", "settings"),
+    [
+        ("total_with_unassigned_cases", "Nation", "declining", {"read": NEW | {"total": "Nation"}}),
+        ("one_off_batch", "all", "growing", {"read": NEW}),
+        ("source_changes_its_dating", "all", "declining", {"read": NEW}),
+        ("closed_for_a_long_weekend", "all", "declining", {"read": NEW, "holidays": "DE"}),
+        ("onsets_still_blank", "all", "declining", {}),
+        ("outage_then_slow_catch_up", "all", "growing", {"read": NEW}),
+        ("week_counted_twice", "all", "declining", {}),
+        ("one_state_short", "A", "declining", {"read": NEW}),
+    ],
+)
+def test_a_faulty_report_does_not_turn_the_label(data, name, region, wrong, settings):
+    assert wrong not in analysed(data, name, **settings).standings.set_index("region")["trend"][region]
+
+
+def test_an_outbreak_that_is_over_says_so(data):
+    row = analysed(data, "outbreak_is_over").standings.iloc[0]
+    assert row["trend"] == "declining" or row["reason"].startswith("ended")
+
+
+@pytest.mark.parametrize(
+    ("name", "column", "true_rt"),
+    [("fewer_hospitals_report", "percent_hospitals_reporting", 1.1), ("tests_ramp_up", "tests", 0.9)],
+)
+def test_a_denominator_takes_out_a_change_of_effort(data, name, column, true_rt):
+    analysis = analysed(data, name, read=NEW | {"denominator_column": column})
+    assert analysis.standings["rt"].item() == pytest.approx(true_rt, abs=0.06)
+
+
+def test_no_forecast_passes_the_people_who_are_left(data):
+    analysis = analysed(data, "closed_population", read=NEW, population=3000, immune=0)
+    assert analysis.standings["rt"].item() == pytest.approx(1.46, rel=0.2)
+    assert analysis.trajectories.groupby("sample")["value"].sum().max() <= 3000 - analysis.cases["cases"].sum()
+
+
+def test_zurichs_wastewater_agrees_with_episewer(data):
+    folder = data / "reference" / "episewer"
+    lags = {
+        name: own.set_index("lag")["p"].reindex(range(own["lag"].max() + 1), fill_value=0).to_numpy()
+        for name, own in pd.read_csv(folder / "distributions.csv").groupby("dist")
+    }
+    table = pd.read_csv(folder / "zurich.csv", parse_dates=["date"])
+    rt = rtcore.estimate(
+        table[table["date"].dt.day_of_week.isin([0, 3])].drop(columns="cases"),
+        signal="wastewater",
+        read={"value_column": "concentration", "flow_column": "flow"},
+        generation={"pmf": list(lags["generation"])},
+        delay={"pmf": list(np.convolve(lags["incubation"], lags["shedding_from_onset"]))},
+    ).set_index("date")["rt"]
+    theirs = pd.read_csv(folder / "rt.csv", parse_dates=["date"]).query("not seeding").set_index("date")["median"]
+    assert rt.notna().all() and (rt - theirs).abs().mean() < 0.02
+
+
+def tables_of(data, name, as_of=None, **changes):
+    dataset = load_config().dataset(name).changed(**changes)
+    counts = parse(
+        (data / "mirror" / (dataset.mirror_path or f"{name}/{Path(dataset.source).name}")).read_bytes(), dataset, name
+    )
+    return compute(counts, dataset, as_of=as_of).tables
+
+
+def test_national_wastewater_agrees_with_cases(data):
+    def rt(table, region):
+        return table[table["region"] == region].set_index("date")["rt"]
+
+    german = rt(tables_of(data, "germany-wastewater")["estimates"], "all") - rt(
+        tables_of(data, "germany")["estimates"], "DE"
+    )
+    weeks = pd.read_csv(data / "samples" / "wastewater" / "nz_cases_national.csv.gz")
+    cases = rtcore.estimate(weeks.assign(cases=7 * weeks.pop("case_7d_avg")), disease="covid", delay=(8, 4))
+    kiwi = rt(tables_of(data, "nz-wastewater")["estimates"], "NZ") - rt(cases, "all")
+    assert german.abs().mean() < 0.04 and kiwi["2022-04-01":].abs().mean() < 0.04
+
+
+@pytest.mark.parametrize(
+    ("dataset", "column", "equal"),
+    [("us-flu-visits", "influenza", 0.8), ("us-rsv-visits", "rsv", 0.72), ("us-covid-visits", "covid", 0.6)],
+)
+def test_levels_learned_before_a_season_are_near_the_cdcs(data, dataset, column, equal):
+    levels = tables_of(data, dataset, dt.date(2025, 8, 1))
+    names = levels["standings"].set_index("region")["region_name"]
+    cuts = levels["levels"].groupby("region")["from_value"].agg(list).rename(names)
+    weeks = pd.read_parquet(data / "mirror" / "us-visits" / "latest.parquet").query("county == 'All'")
+    order = {"Very Low": 0, "Low": 1, "Moderate": 2, "High": 3, "Very High": 4}
+    weeks = weeks.assign(
+        theirs=weeks[f"{column}_threshold_classification"].map(order), cuts=weeks["geography"].map(cuts)
+    )
+    weeks = weeks[pd.to_datetime(weeks["week_end"]) >= "2025-08-01"].dropna(subset=["theirs", "cuts"])
+    ours = (weeks[[f"percent_visits_{column}"]].to_numpy(float) >= np.array(weeks["cuts"].tolist())).sum(axis=1)
+    apart = np.abs(ours - weeks["theirs"].to_numpy(float))
+    assert len(apart) > 2000 and (apart == 0).mean() >= equal and (apart <= 1).mean() >= 0.98
