@@ -1,6 +1,6 @@
 """What a report leads with: where the epidemic is growing, and where it is declining."""
 
-from statistics import median_low
+from statistics import median_low, mode
 
 from rtcore.lists import listed
 from rtcore.report import words
@@ -26,11 +26,37 @@ def by_trend(view: View) -> dict[str, list[Standing]]:
 
 
 def headline(view: View) -> str:
-    rows = places(view)
-    # Old data must not be read as news.
-    is_recent = (view.result.as_of - view.result.last_report).days <= 14
+    """How high, where that is known, and which way."""
+    rows, trends = places(view), _trends(view)
+    levelled = [row for row in rows if row.level]
+    if len(rows) == 1 and levelled:
+        return f"{_lead(view)} {rows[0].status.lower()}."
+    whole = [f"{row.name}: {row.status.lower()}." for row in totals(view)[:1] if row.level]
+    high = sum(row.level.endswith("high") for row in levelled)
+    if not levelled:
+        return " ".join([*whole, trends])
+    commonest = mode(row.level for row in levelled)
+    level, count = (
+        ("high or very high", high)
+        if high
+        else (words.LEVELS[commonest].lower(), sum(row.level == commonest for row in rows))
+    )
+    verb, ending = "is" if _is_recent(view) else "was", "" if high else ", and high in none"
+    return " ".join([*whole, trends, f"The level {verb} {level} in {count:,}{ending}."])
+
+
+def _is_recent(view: View) -> bool:
+    """Old data must not be read as news."""
+    return (view.result.as_of - view.result.last_report).days <= 14
+
+
+def _lead(view: View) -> str:
     dataset, last_report = view.result.dataset, words.day(view.result.last_report)
-    lead = f"{dataset.counted_heading} are" if is_recent else f"On {last_report}, {dataset.counted} were"
+    return f"{dataset.counted_heading} are" if _is_recent(view) else f"On {last_report}, {dataset.counted} were"
+
+
+def _trends(view: View) -> str:
+    rows, lead = places(view), _lead(view)
     if not any(row.is_estimated for row in rows):
         if any(row.is_estimated for row in view.ranked):
             return "No region has a trend of its own in the latest data."
@@ -97,6 +123,14 @@ def changes(view: View, before: View) -> list[str]:
         "No longer clearly declining": [new for old, new in pairs if old and old.direction < 0 and _is_level(new)],
         "No longer estimated": [new for old, new in pairs if old and old.is_estimated and not new.is_estimated],
     }
+    order = list(words.LEVELS)
+    steps = [
+        (order.index(new.level) - order.index(old.level), new) for old, new in pairs if old and old.level and new.level
+    ]
+    levels = {
+        "At a higher level": [new for step, new in steps if step > 0],
+        "At a lower level": [new for step, new in steps if step < 0],
+    }
     moves = [
         f"Rt in {row.name} went from {old.rt:.2f} to {row.rt:.2f}."
         for row in totals(view)
@@ -106,7 +140,10 @@ def changes(view: View, before: View) -> list[str]:
     turned = [
         f"{lead}: {listed([row.name for row in rows], _NAMED_IN_A_SENTENCE)}." for lead, rows in turns.items() if rows
     ]
-    return [*moves, *(turned or ["No region's trend changed direction."])]
+    moved = [
+        f"{lead}: {listed([row.name for row in rows], _NAMED_IN_A_SENTENCE)}." for lead, rows in levels.items() if rows
+    ]
+    return [*moves, *(turned or ["No region's trend changed direction."]), *moved]
 
 
 def _is_level(row: Standing) -> bool:

@@ -20,14 +20,14 @@ _MOST_IMAGE_BYTES = 250_000
 def standings_rows(result: Result) -> list[dict[str, str | float | None]]:
     """The headline method's standings, the most worrying first; past `MOST_ROWS`, a last row says so."""
     view = View(result)
-    rows = [_row(standing) for standing in view.ranked[:MOST_ROWS]]
+    rows = [_row(standing, view.has_levels) for standing in view.ranked[:MOST_ROWS]]
     if left := len(view.ranked) - len(rows):
         note = {"Region": f"and {left:,} more", "Note": "The report lists every region."}
         rows.append({**dict.fromkeys(rows[0]), **note})
     return rows
 
 
-def _row(standing: Standing) -> dict[str, str | float | None]:
+def _row(standing: Standing, has_levels: bool) -> dict[str, str | float | None]:
     def shown(value: float) -> float | None:
         return round(value, 2) if standing.is_estimated and math.isfinite(value) else None
 
@@ -38,6 +38,7 @@ def _row(standing: Standing) -> dict[str, str | float | None]:
     return {
         "Region": markdown_text(standing.name),
         "Trend": words.TRENDS[standing.trend],
+        **({"Level": words.LEVELS.get(standing.level)} if has_levels else {}),
         "Rt": shown(standing.rt),
         "Low 90%": shown(standing.low_90),
         "High 90%": shown(standing.high_90),

@@ -6,14 +6,18 @@ from functools import cache
 from importlib.metadata import distribution
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
+from rtcore.data.kernels import signal_kernel
+from rtcore.models.discretise import mean_lag
 from rtcore.report import style, words
 from rtcore.report.findings import KIND_TITLES, MARKS
 from rtcore.report.packing import pack
-from rtcore.report.rows import day_number
+from rtcore.report.rows import LEVELS, day_number, intervals
 from rtcore.report.safety import one_line
 from rtcore.report.view import Standing, View
+from rtcore.settings.signals import MAIN
 
 # Days of all regions together. A backfill writes a brief page for every date, so those keep less.
 _MOST_DAYS, _MOST_DAYS_IF_BRIEF = 250_000, 3_000
@@ -59,29 +63,60 @@ def chart_data(view: View, is_brief: bool) -> str:
         marks["detail"] = marks["kind"].map(KIND_TITLES)
     notes, distinct = pd.MultiIndex.from_frame(marks[["kind", "detail"]]).factorize()
     interval = ("days_covered", "low_90", "median", "high_90")
+    signals = _signals(view)
+    main_scale = float(signals[0]["scale"])  # type: ignore[arg-type]
+
+    def of_signals(table: pd.DataFrame, *values: str) -> pd.DataFrame:
+        """With each signal's number, and its values scaled to be whole."""
+        number = pd.Index([each["name"] for each in signals]).get_indexer(pd.Index(table["signal"]))
+        scales = np.array([each["scale"] for each in signals])[number]
+        return table.assign(signal=number, **{name: table[name] * scales for name in values})[number >= 0]
+
+    def scaled(table: pd.DataFrame) -> pd.DataFrame:
+        return table.assign(**{name: table[name] * main_scale for name in LEVELS if name in table})
+
     counts = {
         "cases": recent(view.table("cases"), "reported", "smoothed", "days_covered"),
-        "nowcasts": by_region(view.nowcast_intervals, *interval),
-        "forecasts": by_region(view.forecast_intervals, *interval, "low_50", "high_50"),
+        "nowcasts": by_region(scaled(view.nowcast_intervals), *interval),
+        "forecasts": by_region(scaled(view.forecast_intervals), *interval, "low_50", "high_50"),
         "marks": marks[["region", "date"]].assign(note=notes),
     }
+    if view.dataset.signal != "count" or len(signals) > 1:
+        seen = of_signals(view.table("observations"), "value", "fitted")
+        seen = seen.assign(site=pd.factorize(seen["site"])[0])
+        counts["samples"] = recent(seen, "signal", "site", "days_covered", "value", "fitted", "below_limit")
+    if len(ahead := view.table("signal_forecasts")):
+        ahead = pd.concat(intervals(own).assign(signal=name) for name, own in ahead.groupby("signal"))
+        counts["signalForecasts"] = by_region(of_signals(ahead, *LEVELS), "signal", *interval, "low_50", "high_50")
     rates = {"estimates": recent(estimates, *_RT, "provisional"), "truth": by_region(view.truth, "rt")}
+    strata = list(dict.fromkeys(name for own in view.strata.values() for name in own))
+    if strata:
+        rows = view.table("strata")
+        rows = rows[rows["method"] == view.headline]
+        rates["strata"] = recent(
+            rows.assign(stratum=pd.Index(strata).get_indexer(pd.Index(rows["stratum"]))), "stratum", *_RT, "provisional"
+        )
     if history := view.history:
         trends = history.standings["trend"].map({trend: at for at, trend in enumerate(words.TRENDS)})
         belief = ("as_of", "rt", "low_90", "high_90")
-        counts["pastForecasts"] = by_region(history.forecasts, "as_of", *interval)
+        counts["pastForecasts"] = by_region(scaled(history.forecasts), "as_of", *interval)
         rates["pastStandings"] = by_region(history.standings.assign(trend=trends), *belief, "trend")
         rates["pastEstimates"] = by_region(history.estimates, *belief)
 
     counted = view.dataset.counted
     about = {
-        "regions": [_region(view, row) for row in view.regions.values()],
+        "regions": [_region(view, row, strata) for row in view.regions.values()],
         "first": view.first_region,
         "lastReport": day_number(view.result.last_report),
         "asOf": [day_number(day) for day in (*(view.history.dates if view.history else ()), view.result.as_of)],
-        "cutAt": day_number(first.date()) if (view.table("cases")["date"] < first).any() else None,
+        "cutAt": day_number(first.date()) if (estimates["date"] < first).any() else None,
         "whole": whole,
-        "counted": view.dataset.counted_heading,
+        "counted": view.value_heading,
+        "weeklyHeading": view.value_heading.lower() + (" a week" if signals[0]["addsUp"] else ""),
+        "isCount": view.dataset.signal == "count",
+        "signals": signals,
+        "strata": [one_line(name, 60) for name in strata],
+        "levels": list(words.LEVELS.items()),
         "notes": [(MARKS[kind], one_line(words.in_terms_of(counted, detail), 300)) for kind, detail in distinct],
         "trends": [(trend, title, style.TREND_SIGNS[trend]) for trend, title in words.TRENDS.items()],
         "colours": {name: value for name, value in vars(style).items() if name.isupper()},
@@ -89,7 +124,35 @@ def chart_data(view: View, is_brief: bool) -> str:
     return pack(about, counts, rates)
 
 
-def _region(view: View, row: Standing) -> dict[str, object]:
+def _signals(view: View) -> list[dict[str, object]]:
+    """The main one first. Values are packed as whole numbers, once multiplied by the signal's `scale`."""
+    dataset, seen = view.dataset, view.table("observations")
+    is_plain = seen.empty or (dataset.signal == "count" and not dataset.other_signals)
+    largest = {} if is_plain else seen.groupby("signal")["value"].max().to_dict()
+    found: list[dict[str, object]] = []
+    for name in [MAIN, *view.other_signals]:
+        own = dataset if name == MAIN else dataset.of_signal(name)
+        is_whole = (own.signal == "count" and not dataset.other_signals) or not largest.get(name)
+        lag = round(mean_lag(signal_kernel(own)) - mean_lag(signal_kernel(dataset)))
+        when = f", {words.counted(abs(lag), 'day')} {'earlier' if lag > 0 else 'later'}" if lag else ""
+        # Only people over people has a size that means something.
+        is_relative = not {own.signal, dataset.signal} <= {"count", "occupancy"}
+        ratio = f"{own.counted_heading} over {dataset.counted}, as a multiple of the usual"
+        found.append(
+            {
+                "name": name,
+                "title": own.counted_heading,
+                "ratio": ratio if is_relative else f"{own.counted_heading}, over a day's {dataset.counted}{when}",
+                "isRelative": is_relative,
+                "addsUp": own.signal in ("count", "rate"),
+                "lag": lag,
+                "scale": 1 if is_whole else 10.0 ** (6 - np.ceil(np.log10(largest[name]))),
+            }
+        )
+    return found
+
+
+def _region(view: View, row: Standing, strata: list[str]) -> dict[str, object]:
     verdict, *more = view.verdicts(row.region)
     chance = [f"The chance that Rt is above 1 is {words.chance(row.p_growing)}."] if row.is_estimated else []
     return {
@@ -100,5 +163,9 @@ def _region(view: View, row: Standing) -> dict[str, object]:
         "verdict": verdict,
         "more": " ".join([*chance, *more]),
         "rt": row.short_rt,
+        "level": row.level,
+        "thresholds": view.thresholds.get(row.region),
+        "seasonStart": row.season_start and day_number(row.season_start),
+        "strata": [own and (own.trend, own.verdict) for own in map(view.strata.get(row.region, {}).get, strata)],
         "informedUntil": row.informed_until and day_number(row.informed_until),
     }

@@ -22,6 +22,8 @@ KIND_TITLES: dict[str, str] = {
     Kind.NOT_CONVERGED: "Fits that did not converge",
     Kind.STOPPED_REPORTING: "Regions that stopped reporting",
     Kind.NOT_ESTIMATED: "Regions not estimated",
+    Kind.FAULTY_REPORTS: "Newest reports that may be faulty",
+    Kind.SIGNAL_DISAGREES: "Signals that disagree with the main one",
     Kind.POOR_FIT: "Reports that the model fits poorly",
     Kind.ABRUPT_CHANGE: "Abrupt changes",
     Kind.REPORTING_CHANGE: "Changes in reporting",
@@ -47,7 +49,7 @@ MARKS: dict[str, str] = {
     ),
     Kind.HOLIDAY: "holiday",
     Kind.INCOMPLETE: "incomplete",
-    **dict.fromkeys((Kind.REPORTING_CHANGE, Kind.ABRUPT_CHANGE), "change"),
+    **dict.fromkeys((Kind.REPORTING_CHANGE, Kind.ABRUPT_CHANGE, Kind.FAULTY_REPORTS), "change"),
 }
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from rtcore.methods import method_named
-from rtcore.report import answer, sparklines, track_record, words
+from rtcore.report import answer, outlook, sparklines, track_record, words
 from rtcore.report.charts import chart_data, charting_library
 from rtcore.report.findings import Findings
 from rtcore.report.html import render
@@ -63,6 +63,7 @@ def render_report(view: View, pictures: Pictures, drawn_map: Map | None) -> Page
         result=view.result,
         dataset=view.dataset,
         answer=answer,
+        outlook=outlook,
         map=drawn_map,
         charts=chart_data(view, is_brief=not pictures.by_name and not view.history),
         library=charting_library(),

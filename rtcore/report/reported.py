@@ -3,13 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from rtcore.settings.dataset import Dataset
-
 KEYS = ["region", "date", "days_covered"]
-
-
-def signal_of(dataset: Dataset) -> str:
-    return str(getattr(dataset, "signal", "count"))
 
 
 def table_for(signal: str) -> tuple[str, list[str]]:

@@ -52,7 +52,7 @@ def intervals(table: pd.DataFrame) -> pd.DataFrame:
     if table.empty:
         return pd.DataFrame(columns=[*keys, *LEVELS]).astype({"date": "datetime64[s]"} | dict.fromkeys(LEVELS, float))
     levels = table["quantile"].round(3)
-    columns = {name: table[levels == level].set_index(keys)["cases"] for name, level in LEVELS.items()}
+    columns = {name: table[levels == level].set_index(keys)["value"] for name, level in LEVELS.items()}
     return pd.DataFrame(columns).reset_index()
 
 

@@ -67,3 +67,20 @@ TREND_SIGNS = {
     "declining": "▼",
     "not_estimated": "○",
 }
+
+LEVEL_FILLS = {
+    "very_low": "#f3f0f7",
+    "low": "#d3c9e6",
+    "moderate": "#a58fcb",
+    "high": "#7050a5",
+    "very_high": "#3d1f6b",
+}
+LEVEL_LETTERS = {level: PAPER if level.endswith("high") else INK for level in LEVEL_FILLS}
+# Pale enough for curves to be drawn over them.
+LEVEL_TINTS = {
+    "very_low": "#fcfbfd",
+    "low": "#f3f0f8",
+    "moderate": "#e6e0f1",
+    "high": "#d7cde9",
+    "very_high": "#c5b6df",
+}

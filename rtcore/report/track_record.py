@@ -74,7 +74,7 @@ def score(view: View) -> TrackRecord:
     made = view.history.predictions.drop_duplicates(["real_time", "kind", "newest", *KEYS], keep="last")
     is_total = made["region"].isin([row.region for row in view.ranked if row.is_total])
     made = made if is_total.all() else made[~is_total]
-    signal = reported.signal_of(view.dataset)
+    signal = view.dataset.signal
     reports = _settled_reports(view, signal, since=made["newest"].min() - pd.Timedelta(days=7))
     forecasts = _judged_forecasts(made[made["kind"] == "forecast"], reports)
     trends = _judged_trends(made[made["kind"] == "trend"], reports, signal)

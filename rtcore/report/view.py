@@ -15,6 +15,7 @@ from rtcore.report import words
 from rtcore.report.history import History
 from rtcore.report.rows import LEVELS, Rows, intervals
 from rtcore.report.safety import one_line
+from rtcore.settings.signals import MAIN
 
 _LARGEST_HIGHLIGHTED = 4
 _LONGEST_NAME = 120
@@ -22,7 +23,7 @@ _SETTLED_WITHIN = 0.02
 _READ = {
     *("method", "region", "region_name", "is_total", "date", "cases_last_7_days", "control", "trend", "reason"),
     *("rt", "low_90", "high_90", "p_growing", "growth_rate", "growth_rate_low_90", "growth_rate_high_90"),
-    *("informed_until", "borrowed"),
+    *("informed_until", "borrowed", "p_rise", "level", "value", "per_100k", "season_start", "p_peak_passed"),
 }
 _TREND_ORDER = {trend: place for place, trend in enumerate(words.TRENDS)}
 _DIRECTIONS = {"growing": 1, "likely_growing": 1, "likely_declining": -1, "declining": -1}
@@ -50,6 +51,17 @@ class Standing:
     """The doubling or halving time in words; empty where the method has none."""
     informed_until: dt.date | None
     borrowed: bool
+    p_rise: float
+    level: str
+    """A key of `words.LEVELS`, or empty."""
+    value: float
+    per_100k: float
+    season_start: dt.date | None
+    p_peak_passed: float
+
+    @property
+    def status(self) -> str:
+        return words.status(self.level, self.trend)
 
     @property
     def is_estimated(self) -> bool:
@@ -73,9 +85,19 @@ class Standing:
     @property
     def verdict(self) -> str:
         if not self.is_estimated:
-            return words.sentence(f"not estimated: {self.reason}" if self.reason else "not estimated")
+            return words.sentence(f"{self.status}: {self.reason}" if self.reason else self.status)
         when = f" on {words.day(self.date)}" if self.date else ""
-        return f"{words.TRENDS[self.trend]}, {words.rt_with_interval(self.rt, self.low_90, self.high_90)}{when}."
+        return f"{self.status}, {words.rt_with_interval(self.rt, self.low_90, self.high_90)}{when}."
+
+    @property
+    def outlook(self) -> list[str]:
+        lines = []
+        if self.is_estimated and not math.isnan(self.p_rise):
+            lines.append(f"The chance of a higher week two weeks on is {words.chance(self.p_rise)}.")
+        if self.season_start:
+            lines.append(f"The season began in the week to {words.day(self.season_start)}.")
+            lines += [] if math.isnan(self.p_peak_passed) else [words.peak(self.p_peak_passed)]
+        return lines
 
     @property
     def grounds(self) -> list[str]:
@@ -115,7 +137,7 @@ class View:
     def verdicts(self, region: str) -> list[str]:
         """The leading method's answer, a sentence to a line."""
         row = self.regions[region]
-        return [row.verdict, *([f"Infections: {row.pace}."] if row.pace else []), *row.grounds]
+        return [row.verdict, *([f"Infections: {row.pace}."] if row.pace else []), *row.outlook, *row.grounds]
 
     @cached_property
     def warnings(self) -> list[str]:
@@ -129,7 +151,8 @@ class View:
     @cached_property
     def by_size(self) -> list[str]:
         """Region ids, from the most cases in all to the fewest."""
-        totals = self.table("cases").groupby("region", sort=False, observed=True)["cases"].sum().to_dict()
+        table, column = (self.table("cases"), "cases") if self.dataset.signal == "count" else (self.measured, "value")
+        totals = table.groupby("region", sort=False, observed=True)[column].sum().to_dict()
         return sorted(self.regions, key=lambda region: -totals.get(region, 0))
 
     @cached_property
@@ -164,6 +187,56 @@ class View:
         return Rows(self.table("cases"), ["region"], ["reported", "cases", "smoothed", "days_covered"])
 
     @cached_property
+    def measured(self) -> pd.DataFrame:
+        """The main signal's observations, with a number for each site."""
+        table = self.table("observations")
+        table = table[table["signal"] == MAIN]
+        return table.assign(site=pd.factorize(table["site"])[0])
+
+    @cached_property
+    def observations(self) -> Rows:
+        return Rows(self.measured, ["region"], ["days_covered", "value", "fitted", "site", "below_limit"])
+
+    @cached_property
+    def other_signals(self) -> list[str]:
+        """Those that the result used."""
+        seen = self.table("observations")
+        return [name for name in self.dataset.other_signals if len(seen) and (seen["signal"] == name).any()]
+
+    @property
+    def value_heading(self) -> str:
+        is_percentage = self.dataset.signal in ("share", "positivity") and self.result.whole == 100
+        return self.dataset.counted_heading + " (%)" * is_percentage
+
+    @cached_property
+    def has_levels(self) -> bool:
+        return any(row.level for row in self.ranked)
+
+    @cached_property
+    def thresholds(self) -> dict[str, list[float]]:
+        found: dict[str, list[float]] = {}
+        for region, value in self.table("levels").reindex(columns=["region", "from_value"]).itertuples(index=False):
+            found.setdefault(region, []).append(value)
+        return found
+
+    @cached_property
+    def trajectories(self) -> Rows:
+        """Of the regions whose standing a report may spell out."""
+        table = self.table("trajectories")
+        named = [self.first_region, *(row.region for row in self.ranked if row.is_total)]
+        return Rows(table[table["region"].isin(named)] if len(table) else table, ["region"], ["value"])
+
+    @cached_property
+    def strata(self) -> dict[str, dict[str, Standing]]:
+        """By region, and by the stratum's name."""
+        table = self.table("strata_standings")
+        found: dict[str, dict[str, Standing]] = {}
+        for name, row in zip(table.get("stratum", ()), read_standings(table, self.dataset.counted), strict=True):
+            if row.method == self.headline:
+                found.setdefault(row.region, {})[name] = row
+        return found
+
+    @cached_property
     def quality(self) -> Rows:
         return Rows(self.table("quality"), ["region"], ["kind"])
 
@@ -178,9 +251,11 @@ class View:
         nowcasts = intervals(self.table("nowcasts"))
         if nowcasts.empty:
             return nowcasts.assign(reported=0.0)
-        nowcasts = nowcasts.merge(self.table("cases")[[*keys, "reported"]], on=keys)
+        is_count = self.dataset.signal == "count"
+        reported = self.table("cases") if is_count else self.measured.rename(columns={"value": "reported"})
+        nowcasts = nowcasts.merge(reported[[*keys, "reported"]], on=keys)
         change = nowcasts[["low_90", "high_90"]].sub(nowcasts["reported"], axis=0).abs().max(axis=1)
-        return nowcasts[change > (_SETTLED_WITHIN * nowcasts["reported"]).clip(lower=0.5)]
+        return nowcasts[change > (_SETTLED_WITHIN * nowcasts["reported"]).clip(lower=0.5 * is_count)]
 
     @cached_property
     def forecasts(self) -> Rows:
@@ -232,6 +307,9 @@ def read_standings(table: pd.DataFrame, counted: str) -> list[Standing]:
                 pace="" if row["trend"] == "not_estimated" else words.pace(*growth),
                 informed_until=_date(row.get("informed_until")),
                 borrowed=row.get("borrowed") is True,
+                level=row["level"] if row.get("level") in words.LEVELS else "",
+                season_start=_date(row.get("season_start")),
+                **{name: _number(row.get(name)) for name in ("p_rise", "value", "per_100k", "p_peak_passed")},
             )
         )
     return standings

@@ -22,6 +22,16 @@ TRENDS = {
     "declining": "Declining",
     "not_estimated": "Not estimated",
 }
+LEVELS = {"very_low": "Very low", "low": "Low", "moderate": "Moderate", "high": "High", "very_high": "Very high"}
+_AFTER_A_LEVEL = {
+    "growing": " and rising",
+    "likely_growing": " and likely rising",
+    "unclear": ", with no clear trend",
+    "not_changing": " and steady",
+    "likely_declining": " and likely falling",
+    "declining": " and falling",
+    "not_estimated": ", with no trend estimated",
+}
 CONTROLS = {
     "likely_not_under_control": "Likely not under control",
     "uncertain": "Uncertain",
@@ -37,6 +47,24 @@ def trend_for_readers(trend: str, low_90: float, high_90: float) -> str:
     """The tables' `not_changing` covers both an Rt known to be near 1 and one that is hardly known at all."""
     is_steady = STEADY_RT[0] <= low_90 and high_90 <= STEADY_RT[1]
     return "unclear" if trend == "not_changing" and not is_steady else trend
+
+
+def status(level: str, trend: str) -> str:
+    """How high, where that is known, and which way: "High and rising"."""
+    return LEVELS[level] + _AFTER_A_LEVEL[trend] if level else TRENDS[trend]
+
+
+def value(number: float) -> str:
+    """Three significant figures, or all of a whole part."""
+    return f"{number:.3g}" if 0 < abs(number) < 100 or abs(number) >= 1e9 else f"{number:,.0f}"
+
+
+def peak(p_passed: float) -> str:
+    if 0.25 <= p_passed <= 0.75:
+        return f"It is unclear whether the season's peak has passed ({chance(p_passed)})."
+    if p_passed > 0.5:
+        return f"The peak has probably passed ({chance(p_passed)})."
+    return f"The peak is probably still to come ({chance(1 - p_passed)})."
 
 
 def in_terms_of(counted: str, text: str) -> str:

@@ -55,9 +55,15 @@ class Cases:
             reports=reports,
             smoothed={"date": rows["date"], "height": rows["smoothed"] * unit},
             marked={mark: findings["date"][kinds == mark] for mark in MARK_KEYS if mark in kinds},
-            nowcast=heights(view.nowcasts[region], unit),
-            forecast=heights(view.forecasts[region], unit),
+            nowcast=cls.heights(view.nowcasts[region], unit),
+            forecast=cls.heights(view.forecasts[region], unit),
         )
+
+    @staticmethod
+    def heights(rows: Columns, unit: int) -> Columns:
+        """A forecast's or a nowcast's intervals, for `unit` days."""
+        covers = np.maximum(rows["days_covered"], 1)
+        return {"date": rows["date"], "covers": covers} | {name: rows[name] * unit / covers for name in LEVELS}
 
     @property
     def keys(self) -> list[Key]:
@@ -108,12 +114,6 @@ class Cases:
         if len(forecast["date"]):
             draw_forecast(panel, forecast)
         return panel
-
-
-def heights(rows: Columns, unit: int) -> Columns:
-    """A forecast's or a nowcast's intervals, for `unit` days."""
-    covers = np.maximum(rows["days_covered"], 1)
-    return {"date": rows["date"], "covers": covers} | {name: rows[name] * unit / covers for name in LEVELS}
 
 
 def draw_forecast(panel: Panel, forecast: Columns, alpha: float = 1) -> None:

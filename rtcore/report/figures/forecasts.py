@@ -6,7 +6,8 @@ import numpy as np
 
 from rtcore.report import style
 from rtcore.report.figures import captions
-from rtcore.report.figures.cases import Cases, draw_forecast, heights
+from rtcore.report.figures.cases import draw_forecast
+from rtcore.report.figures.samples import signal_of
 from rtcore.report.figures.sheet import Key, Sheet
 from rtcore.report.figures.timeline import whole_span
 from rtcore.report.rows import LEVELS, Columns, Rows, day_number, where
@@ -41,8 +42,8 @@ def forecasts_figure(view: View) -> Sheet | None:
     days = np.concatenate([rows["date"] for region in regions for rows in by_region[region]])
     span = whole_span(days.min() - _DAYS_BEFORE, days.max())
     for at, region in enumerate(regions):
-        cases = Cases.of(view, region)
-        forecasts = [heights(rows, cases.unit_days) for rows in by_region[region]]
+        cases = signal_of(view, region)
+        forecasts = [cases.heights(rows, cases.unit_days) for rows in by_region[region]]
         title = f"{captions.region_label(view, region)}. {cases.heading}"
         tallest = max(rows["high_90"].max() for rows in forecasts)
         alone = replace(cases, marked={}, forecast=where(cases.forecast, cases.forecast["date"] < -np.inf))

@@ -15,6 +15,7 @@ from rtcore.report.figures.posteriors import posteriors_figure
 from rtcore.report.figures.region import region_figure
 from rtcore.report.figures.revisions import revisions_figure
 from rtcore.report.figures.saving import Drawing, save_all
+from rtcore.report.figures.seasons import seasons_figure
 from rtcore.report.figures.standings import standings_figure
 from rtcore.report.figures.sweep import sweep_figure
 from rtcore.report.maps.shapes import Map
@@ -42,6 +43,7 @@ def drawings(view: View, drawn_map: Map | None = None) -> Iterator[Drawing]:
         return
     if drawn_map:
         yield "map", partial(map_figure, view, drawn_map)
+    yield "seasons", partial(seasons_figure, view)
     yield "overview", partial(overview_figure, view)
     yield "highlighted", partial(highlighted_figure, view)
     yield "standings", partial(standings_figure, view)

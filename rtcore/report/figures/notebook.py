@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from rtcore.report import style, words
 from rtcore.report.figures import captions, fonts, marks
 from rtcore.report.figures.cases import MARK_KEYS, Cases
+from rtcore.report.figures.samples import Samples, signal_of
 from rtcore.report.rows import Columns, day_number, where
 from rtcore.report.view import View
 
@@ -29,7 +30,7 @@ class ShownFigure(Figure):
 def region_plot(view: View, region: str) -> Figure:
     figure = ShownFigure((9, 6), layout="constrained")
     upper, lower = figure.subplots(2, sharex=True)
-    _draw_counts(upper, Cases.of(view, region))
+    _draw_counts(upper, signal_of(view, region))
     _draw_rt(lower, view.estimates[view.headline, region])
     _title(upper, f"{captions.titled(view, captions.region_label(view, region))}\n{view.regions[region].verdict}", 11)
     lower.set_ylabel(f"Rt by {view.headline}")
@@ -94,11 +95,14 @@ def _draw_counts(axes: Axes, cases: Cases) -> None:
                 label=label,
             )
 
-    bars(cases.nowcast, None, "median", style.NOWCAST_TINT, "Still to be reported")
-    bars(cases.reports, None, "height", style.BARS, "Reported")
+    if isinstance(cases, Samples):
+        _draw_samples(axes, cases)
+    else:
+        bars(cases.nowcast, None, "median", style.NOWCAST_TINT, "Still to be reported")
+        bars(cases.reports, None, "height", style.BARS, "Reported")
+        axes.plot(_dates(cases.smoothed), cases.smoothed["height"], color=style.INK, label="Smoothed")
     bars(cases.forecast, "low_90", "high_90", style.FORECAST_90, "Forecast, 90%")
     bars(cases.forecast, "low_50", "high_50", style.FORECAST_50, "Forecast, 50%")
-    axes.plot(_dates(cases.smoothed), cases.smoothed["height"], color=style.INK, label="Smoothed")
     for mark, days in cases.marked.items():
         label, colour, shape = MARK_KEYS[mark]
         top = np.full(len(days), 0.97)
@@ -106,6 +110,23 @@ def _draw_counts(axes: Axes, cases: Cases) -> None:
     axes.set_ylim(0, cases.tallest)
     axes.set_ylabel(cases.heading, parse_math=False)
     axes.spines[["top", "right"]].set_visible(False)
+
+
+def _draw_samples(axes: Axes, samples: Samples) -> None:
+    for at, rows in enumerate(samples.by_site):
+        # A label that starts with an underscore stays out of the legend.
+        dates, missed, hidden = _dates(rows), rows["below_limit"], "_" * bool(at)
+        axes.plot(dates[~missed], rows["height"][~missed], ".", color=style.FAINT, label=f"{hidden}Observed")
+        axes.plot(dates, rows["fitted"], color=style.INK, label=f"{hidden}Fitted")
+    if (missed := samples.reports["below_limit"]).any():
+        axes.plot(
+            _dates(samples.reports)[missed],
+            np.zeros(missed.sum()),
+            "v",
+            color=style.REPAIR,
+            label="Not detected",
+            clip_on=False,
+        )
 
 
 def _draw_rt(axes: Axes, rows: Columns) -> None:

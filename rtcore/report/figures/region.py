@@ -5,8 +5,8 @@ import numpy as np
 from rtcore.lists import listed
 from rtcore.report import style, words
 from rtcore.report.figures import captions, marks, periods
-from rtcore.report.figures.cases import Cases
 from rtcore.report.figures.panel import DASHED, Box, Panel
+from rtcore.report.figures.samples import signal_of
 from rtcore.report.figures.sheet import HEADING, MARGIN, Key, Sheet, key_height
 from rtcore.report.figures.timeline import Span, spans
 from rtcore.report.rows import Columns, day_number
@@ -16,7 +16,7 @@ _ABOVE_PANEL, _CASES_HEIGHT, _RT_HEIGHT, _OTHERS_HEIGHT = 0.33, 1.45, 2.4, 1.6
 
 
 def region_figure(view: View, region: str) -> Sheet:
-    cases = Cases.of(view, region)
+    cases = signal_of(view, region)
     headline = {view.headline: view.estimates[view.headline, region]}
     others = {method: view.estimates[method, region] for method in view.others}
     named, truth = view.periods[view.headline, region], view.true_rt[region]

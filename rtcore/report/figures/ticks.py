@@ -34,6 +34,14 @@ def count_ticks(limits: Limits, most: int = 5) -> Ticks:
     return [(value, f"{value / unit:,g}{sign}" if value else "0") for value, _ in ticks]
 
 
+def value_ticks(limits: Limits, most: int = 5) -> Ticks:
+    """For values of any size, whole or not."""
+    if limits[1] >= 1e9 or limits[1] < 1e-3:
+        values = MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(*limits)
+        return [(float(value), f"{value:.2g}") for value in values if limits[0] <= value <= limits[1]]
+    return count_ticks(limits, most) if limits[1] >= 10 else number_ticks(limits, most)
+
+
 def date_ticks(limits: Limits, inches: float) -> Ticks:
     """Days, Mondays, months or years, as room allows. The year goes on a second line where it changes."""
     first, last = math.ceil(limits[0]), math.floor(limits[1])

@@ -170,6 +170,38 @@ GREEK_UNITS = Atlas(
     GREECE.nation,
 )
 
+# Each country's names, its own first, by ISO 3166 code.
+_EUROPEAN = (
+    "IS Iceland, NO Norway, SE Sweden, FI Finland, EE Estonia, LV Latvia, LT Lithuania, IE Ireland, DK Denmark, "
+    "NL Netherlands/The Netherlands, DE Germany, PL Poland, BE Belgium, LU Luxembourg, CZ Czechia/Czech Republic, "
+    "SK Slovakia, FR France, AT Austria, HU Hungary, RO Romania, PT Portugal, ES Spain, IT Italy, SI Slovenia, "
+    "HR Croatia, BG Bulgaria, GR Greece, MT Malta, CY Cyprus, GB United Kingdom/UK, CH Switzerland, LI Liechtenstein, "
+    "BY Belarus, UA Ukraine, MD Moldova/Republic of Moldova, RS Serbia, BA Bosnia and Herzegovina, ME Montenegro, "
+    "MK North Macedonia, AL Albania, XK Kosovo, TR Türkiye/Turkey"
+)
+_OUTSIDE_THE_EEA = "GB CH LI BY UA MD RS BA ME MK AL XK TR"
+EUROPE = Atlas(
+    """
+    IS .  .  .  NO SE FI .
+    .  .  .  .  .  .  EE .
+    IE GB .  .  DK .  LV .
+    .  .  NL DE PL LT BY .
+    .  BE LU CZ SK UA .  .
+    .  FR CH AT HU RO MD .
+    PT ES LI SI HR RS BG .
+    .  .  IT .  BA XK MK .
+    .  .  .  .  ME AL GR TR
+    .  .  MT .  .  .  .  CY
+    """,
+    {
+        entry[:2]: Place(
+            entry[:2], entry[3:].split("/"), (entry[:2],), is_optional=entry[:2] in _OUTSIDE_THE_EEA.split()
+        )
+        for entry in _EUROPEAN.split(", ")
+    },
+    ("EU", "EU/EEA", "Europe"),
+)
+
 DEMO = Atlas(
     """
     .   .   R05 R11 R12
@@ -180,4 +212,4 @@ DEMO = Atlas(
     {region: Place("\n".join(name.rsplit(" ", 1)), (name,)) for region, name in demo.NAMES.items()},
 )
 
-ATLASES = (UNITED_STATES, GERMANY, INDIA, GREECE, GREEK_UNITS, DEMO)
+ATLASES = (UNITED_STATES, GERMANY, INDIA, GREECE, GREEK_UNITS, EUROPE, DEMO)

@@ -84,7 +84,7 @@ class Chart {
         },
         axes: [
           { ...axis, size: 38, grid: { show: false }, splits: (plot) => ticks(plot).map(([day]) => day), values: (plot) => ticks(plot).map(([, label]) => label) },
-          { ...axis, size: 42, space: 26, grid: { stroke: this.colours.GRID, width: 1, filter: (_, values) => values.map((value) => (isLogarithmic && Math.log10(value) % 1 ? null : value)) }, values: (_, values) => values.map((value) => (value === null ? "" : short.format(value))) },
+          { ...axis, size: 46, space: 26, grid: { stroke: this.colours.GRID, width: 1, filter: (_, values) => values.map((value) => (isLogarithmic && Math.log10(value) % 1 ? null : value)) }, values: (_, values) => values.map((value) => (value === null ? "" : short.format(value))) },
         ],
         cursor: { y: false, x: false, points: { show: false }, drag: { setScale: false, dist: 6 }, bind: { dblclick: () => () => this.onZoom(null) } },
         hooks: {

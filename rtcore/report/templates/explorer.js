@@ -10,10 +10,16 @@ async function explore() {
   const headline = document.querySelector(".headline");
   const headlineNow = headline.textContent;
   const newest = data.asOf.length - 1;
-  const state = { chosen: [data.first], asOf: null, days: null };
+  const state = { chosen: [data.first], asOf: null, days: null, stratum: null, mapsLevel: false };
   let [extent, shown, cursor, mapped] = [null, null, null, null];
 
   const charts = [...section.querySelectorAll("figure")].map((figure) => new Chart(figure, data.colours, { onZoom: zoom, onCursor: point }));
+  const [strata, mapSwitch] = ["stratum", "map-switch"].map(byId);
+  const below = byId("more-charts");
+  const [season, ...others] = [...(below?.querySelectorAll("figure") ?? [])].map((figure) => {
+    const chart = new Chart(figure, data.colours, { onZoom: () => {}, onCursor: (day) => chart.showValues(day === null ? null : Math.round(day)) });
+    return chart;
+  });
 
   function readAddress() {
     const asked = new URLSearchParams(location.hash.slice(1));
@@ -23,6 +29,8 @@ async function explore() {
     const days = ["from", "to"].map((end) => dayOf(asked.get(end)));
     state.chosen = chosen.length ? chosen.slice(0, MOST_COMPARED) : [data.first];
     state.asOf = asOf < 0 || asOf === newest ? null : asOf;
+    state.stratum = data.strata.includes(asked.get("group")) ? data.strata.indexOf(asked.get("group")) : null;
+    state.mapsLevel = asked.get("map") === "level" && Boolean(mapSwitch);
     state.days = days[0] < days[1] ? days.map(Math.round) : null;
     show();
     return chosen.length && opened === undefined;
@@ -32,6 +40,8 @@ async function explore() {
     Object.assign(state, changes);
     const address = new URLSearchParams(state.chosen.map((id) => ["region", id]));
     if (state.asOf !== null) address.set("as-of", isoDay(data.asOf[state.asOf]));
+    if (state.stratum !== null) address.set("group", data.strata[state.stratum]);
+    if (state.mapsLevel) address.set("map", "level");
     if (state.days) ["from", "to"].forEach((end, at) => address.set(end, isoDay(state.days[at])));
     show();
     // Back undoes a choice of region, and not each step of the slider.
@@ -49,17 +59,41 @@ async function explore() {
 
   function showMap() {
     const signs = new Map(data.trends.map(([trend, , sign]) => [trend, sign]));
-    for (const shape of mapped === state.asOf ? [] : shapes) {
+    // Earlier results' levels are not kept in the page.
+    const byLevel = state.mapsLevel && state.asOf === null;
+    const wanted = byLevel ? "level" : state.asOf;
+    for (const button of mapSwitch?.children ?? []) button.ariaPressed = String((button.dataset.map === "level") === byLevel);
+    document.querySelector(".map")?.classList.toggle("by-level", byLevel);
+    for (const shape of mapped === wanted ? [] : shapes) {
       const region = regions.get(shape.dataset.id);
       const { trend, rt, verdict } = standing(region);
-      shape.setAttribute("class", trend);
+      shape.setAttribute("class", byLevel ? region.level || "not_estimated" : trend);
       shape.querySelector("title").textContent = `${region.name}: ${verdict}`;
       const value = shape.querySelector(".value");
-      if (value) value.textContent = signs.get(trend) + (byId("map").dataset.tiled ? rt : "");
+      if (value) value.textContent = signs.get(trend) + (byId("map").dataset.tiled && !byLevel ? rt : "");
     }
-    mapped = state.asOf;
+    mapped = wanted;
     const outlines = shapes.filter((shape) => state.chosen.includes(shape.dataset.id)).map((shape) => shape.querySelector("path").getAttribute("d"));
     byId("chosen-outline")?.setAttribute("d", outlines.join(""));
+  }
+
+  function chosenStratum() {
+    return state.chosen.length === 1 && state.asOf === null && regions.get(state.chosen[0]).strata[state.stratum] ? state.stratum : null;
+  }
+
+  function showMoreCharts(one, days) {
+    below.hidden = state.chosen.length > 1 || state.asOf !== null;
+    season.figure.hidden = !one.thresholds;
+    if (below.hidden) return;
+    if (one.thresholds) season.draw(...seasonChart(data, one));
+    data.signals.slice(1).forEach((signal, at) => {
+      const own = one.other(at + 1);
+      const [chart, ratio] = others.slice(2 * at);
+      chart.figure.hidden = ratio.figure.hidden = !own.samples.length;
+      if (!own.samples.length) return;
+      chart.draw(sampleChart(data, signal.title, own, null), days, shown);
+      ratio.draw(ratioChart(data, signal, one.samples, own.samples), days, shown);
+    });
   }
 
   function showVerdicts() {
@@ -68,11 +102,21 @@ async function explore() {
       const region = regions.get(id);
       const { trend, verdict, more } = standing(region);
       const remove = element("button", { type: "button", ariaLabel: `Remove ${region.name}` }, "×");
-      remove.onclick = () => (change({ chosen: state.chosen.filter((other) => other !== id) }), comparer.focus());
+      remove.onclick = () => {
+        change({ chosen: state.chosen.filter((other) => other !== id) });
+        comparer.focus();
+      };
       const words = element("span", { className: `trend ${trend}` }, verdict);
       if (state.chosen.length > 1) return element("p", {}, remove, element("b", { dir: "auto" }, region.name), " ", then, words, region.rt.endsWith("*") && !then ? " Borrowed." : "");
       return element("p", {}, then, words, " ", element("span", { className: "note" }, more));
     });
+    const group = chosenStratum();
+    if (group !== null) {
+      const [trend, verdict] = regions.get(state.chosen[0]).strata[group];
+      lines.unshift(element("p", {}, element("b", { dir: "auto" }, data.strata[group]), " ", element("span", { className: `trend ${trend}` }, verdict)));
+      lines[1].prepend(element("b", {}, "All groups"), " ");
+    }
+    if (strata) [strata.selectedIndex, strata.disabled] = [(group ?? -1) + 1, state.chosen.length > 1 || state.asOf !== null];
     byId("verdicts").replaceChildren(...lines);
     chooser.value = state.chosen[0];
     comparer.value = "";
@@ -84,7 +128,7 @@ async function explore() {
   function showCharts() {
     const series = state.chosen.map((id) => regionSeries(data, regions.get(id), state.asOf));
     const asOfDay = state.asOf === null ? null : data.asOf[state.asOf];
-    const starts = series.flatMap((one) => one.cases.slice(0, 1).map((row) => row.date));
+    const starts = series.flatMap((one) => (data.isCount ? one.cases : one.samples).slice(0, 1).map((row) => row.date));
     const ends = state.chosen.flatMap((id) => data.rowsOf("forecasts", regions.get(id).index).map((row) => row.date));
     extent = [Math.min(data.lastReport - 6, ...starts), Math.max(data.lastReport, ...ends, ...series[0].forecasts.map((row) => row.date))];
     const daysAtFirst = series[0].isWeekly ? 364 : 91;
@@ -92,8 +136,12 @@ async function explore() {
     const wanted = state.days ?? [Math.min(data.lastReport - daysAtFirst, asOfDay === null ? Infinity : data.asOf[0] - 28), extent[1]];
     shown = [Math.max(extent[0], Math.min(wanted[0], extent[1] - 6)), Math.min(extent[1], Math.max(wanted[1], extent[0] + 6))];
     const days = Array.from({ length: shown[1] - shown[0] + 3 }, (_, at) => shown[0] - 1 + at);
-    charts[0].draw(series.length > 1 ? comparedCountChart(data, series, asOfDay) : countChart(data, series[0], asOfDay), days, shown);
-    charts[1].draw(rtChart(data, series, asOfDay), days, shown);
+    const [one] = series;
+    const single = () => (data.isCount ? countChart(data, one, asOfDay) : sampleChart(data, data.counted, one, asOfDay));
+    charts[0].draw(series.length > 1 ? comparedCountChart(data, series, asOfDay) : single(), days, shown);
+    const group = chosenStratum();
+    charts[1].draw(rtChart(data, group === null ? series : [{ ...one, estimates: one.ofStratum(group), overall: one.estimates }], asOfDay), days, shown);
+    if (below) showMoreCharts(one, days);
     cursor = null;
   }
 
@@ -170,6 +218,8 @@ async function explore() {
   if (regions.size > 500) requestAnimationFrame(() => setTimeout(fillMenus, 200));
   else fillMenus();
   chooser.onchange = () => change({ chosen: [chooser.value] });
+  strata?.append(...data.strata.map((name) => new Option(name)));
+  strata?.addEventListener("change", () => change({ stratum: strata.selectedIndex ? strata.selectedIndex - 1 : null }));
   comparer.onchange = () => comparer.selectedIndex && compare(comparer.value);
   slider?.addEventListener("input", () => change({ asOf: slider.valueAsNumber === newest ? null : slider.valueAsNumber }));
   for (const { box } of charts) {
@@ -177,7 +227,8 @@ async function explore() {
     box.addEventListener("blur", () => point(null));
   }
   document.addEventListener("click", (event) => {
-    const { days, pan: share } = event.target.dataset;
+    const { days, pan: share, map } = event.target.dataset;
+    if (map) change({ mapsLevel: map === "level" });
     if (days) zoom([data.lastReport - days + 1, extent[1]]);
     if (share) pan(Number(share));
     const link = event.target.closest("a[href^='#']");
@@ -193,7 +244,11 @@ async function explore() {
   });
   addEventListener("hashchange", readAddress);
   let width = innerWidth;
-  addEventListener("resize", () => width !== (width = innerWidth) && showCharts());
+  addEventListener("resize", () => {
+    if (width === innerWidth) return;
+    width = innerWidth;
+    showCharts();
+  });
 
   for (const part of document.querySelectorAll(".live")) part.hidden = false;
   if (readAddress()) reveal();

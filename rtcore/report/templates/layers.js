@@ -16,6 +16,11 @@ function byDay(rows) {
 
 function regionSeries(data, region, asOf) {
   const rows = (name, when) => data.rowsOf(name, region.index, when);
+  const unscaled = (some, signal = 0) => some.map((row) => {
+    const columns = ["value", "fitted", "low_90", "low_50", "median", "high_50", "high_90"].filter((key) => typeof row[key] === "number");
+    return { ...row, ...Object.fromEntries(columns.map((key) => [key, row[key] / data.signals[signal].scale])) };
+  });
+  const ofSignal = (name, signal) => unscaled(rows(name).filter((row) => row.signal === signal), signal);
   const past = (name) => (asOf === null ? [] : rows(name, asOf));
   const cases = rows("cases");
   const reported = cases.filter((row) => row.reported !== null);
@@ -24,17 +29,22 @@ function regionSeries(data, region, asOf) {
   const reports = reported.filter((row) => covering.get(row.date) === row);
   const [believed] = past("pastStandings").filter((row) => row.rt !== null);
   const curve = past("pastEstimates");
+  const samples = ofSignal("samples", 0);
+  const seen = data.isCount ? reports : samples;
   return {
     ...region,
     cases,
     reports,
-    isWeekly: reports.filter((row) => row.days_covered === 7).length > 0.9 * reports.length,
+    samples,
+    other: (signal) => ({ samples: ofSignal("samples", signal), forecasts: ofSignal("signalForecasts", signal) }),
+    ofStratum: (stratum) => rows("strata").filter((row) => row.stratum === stratum && row.rt !== null),
+    isWeekly: seen.filter((row) => row.days_covered === 7).length > 0.9 * seen.length,
     estimates: rows("estimates").filter((row) => row.rt !== null),
-    nowcasts: rows("nowcasts"),
-    forecasts: asOf === null ? rows("forecasts") : past("pastForecasts"),
+    nowcasts: unscaled(rows("nowcasts")),
+    forecasts: unscaled(asOf === null ? rows("forecasts") : past("pastForecasts")),
     marks: rows("marks"),
     truth: rows("truth"),
-    then: curve.length || !believed ? curve.filter((row) => row.rt !== null) : [believed],
+    believed: curve.length || !believed ? curve.filter((row) => row.rt !== null) : [believed],
   };
 }
 
@@ -101,6 +111,11 @@ function countChart(data, one, asOfDay) {
 function comparedCountChart(data, regions, asOfDay) {
   const weeks = regions.map((one) => {
     const sums = new Map();
+    if (!data.isCount) {
+      const weekly = weeklyValues(data, one);
+      for (let day = one.samples[0]?.date; day <= data.lastReport; day++) if (weekly(day) > 0) sums.set(day, weekly(day));
+      return sums;
+    }
     for (const { date, reported } of one.reports) for (let day = date; day < date + 7; day++) sums.set(day, (sums.get(day) ?? 0) + reported);
     const first = one.cases[0]?.date + 6;
     return new Map([...sums].filter(([day, sum]) => sum > 0 && day >= first && day <= data.lastReport));
@@ -108,13 +123,13 @@ function comparedCountChart(data, regions, asOfDay) {
   const layers = regions.map((one, at) => ({
     label: one.name, colour: data.colours.CATEGORIES[at], dash: DASHES[at],
     line: (day) => weeks[at].get(day),
-    tell: (day) => weeks[at].has(day) && `${one.name}: ${whole(weeks[at].get(day))}`,
+    tell: (day) => weeks[at].has(day) && `${one.name}: ${(data.isCount ? whole : figures)(weeks[at].get(day))}`,
   }));
   function limits(from, to) {
     const shown = weeks.flatMap((days) => [...days].filter(([day]) => day >= from && day <= to).map(([, value]) => value));
-    return shown.length ? [10 ** Math.floor(Math.log10(quantile(shown, 0))), 1.5 * most(shown) + 10] : [1, 10];
+    return shown.length ? [10 ** Math.floor(Math.log10(quantile(shown, 0))), 1.5 * most(shown) + 10 * data.isCount] : [1, 10];
   }
-  const title = `${data.counted} reported in the last 7 days (logarithmic scale)`;
+  const title = `${data.counted}${data.isCount ? " reported" : ""} in the last 7 days (logarithmic scale)`;
   return { title, layers: [...layers, asOfLine(data, asOfDay)].filter(Boolean), limits, isLogarithmic: true };
 }
 
@@ -141,12 +156,12 @@ function rtChart(data, regions, asOfDay) {
   };
   let layers;
   if (regions.length > 1) {
-    const curves = regions.map((one, at) => curve(asOfDay === null ? one.estimates : one.then, `${one.name}:`, colours.CATEGORIES[at], { dash: DASHES[at], label: one.name }));
+    const curves = regions.map((one, at) => curve(asOfDay === null ? one.estimates : one.believed, `${one.name}:`, colours.CATEGORIES[at], { dash: DASHES[at], label: one.name }));
     layers = [...curves.map((one, at) => one.band(90, `${colours.CATEGORIES[at]}20`)), ...curves.flatMap((one) => (asOfDay === null ? [one.line, one.alone] : [one.line, one.end]))];
   } else {
     const [one] = regions;
     const now = curve(one.estimates, asOfDay === null ? "Rt" : "Rt now", colours.INK);
-    const then = curve(one.then, "Rt then", colours.ABOVE, { dash: [7, 3], width: 2.5 });
+    const then = curve(one.believed, "Rt then", colours.ABOVE, { dash: [7, 3], width: 2.5 });
     const changing = one.estimates.filter((row) => row.provisional);
     const unseen = one.estimates.filter((row) => one.informedUntil !== null && row.date > one.informedUntil);
     const shade = (rows, label, colour) => rows.length && {
@@ -160,7 +175,8 @@ function rtChart(data, regions, asOfDay) {
         label: "True Rt", colour: colours.TRUTH, dash: [2, 2], width: 2.5, line: (day) => truth.get(day)?.rt,
         tell: (day) => truth.has(day) && `True Rt ${twoPlaces(truth.get(day).rt)}`,
       },
-      ...(one.then.length ? [then.band(90, `${colours.ABOVE}30`), then.line, then.end] : []),
+      one.overall && curve(one.overall, "All groups", colours.BELOW, { dash: [7, 3] }).line,
+      ...(one.believed.length ? [then.band(90, `${colours.ABOVE}30`), then.line, then.end] : []),
       shade(changing.filter((row) => !unseen.includes(row)), "Still changing", `${colours.PROVISIONAL_GLAZE}30`),
       shade(unseen, "Hardly reported yet", `${colours.PROVISIONAL_GLAZE}70`),
     ];
@@ -169,7 +185,7 @@ function rtChart(data, regions, asOfDay) {
   // Room for 1, the bulk of the estimates and the newest of each, but not for the wild first days.
   function limits(from, to) {
     const [lows, highs] = [[0.85], [1.15]];
-    for (const rows of regions.flatMap((one) => [one.estimates, one.then]).map((all) => within(all, from, to)).filter((some) => some.length)) {
+    for (const rows of regions.flatMap((one) => [one.estimates, one.believed]).map((all) => within(all, from, to)).filter((some) => some.length)) {
       const of = (key) => rows.map((row) => row[key]);
       lows.push(quantile(of("low_90"), 0.02), rows.at(-1).low_90);
       highs.push(Math.min(most(of("high_90")), 1.4 * quantile(of("high_90"), 0.9)), quantile(of("rt"), 0.95), Math.min(rows.at(-1).high_90, 1 + 1.5 * rows.at(-1).rt));

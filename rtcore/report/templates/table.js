@@ -46,7 +46,7 @@ function sortBy(heading, first) {
     if (column === 0) return sign * collator.compare(a.name, b.name);
     const [x, y] = [a.keys[column], b.keys[column]];
     // A region with no number comes last either way.
-    return isNaN(x) || isNaN(y) ? isNaN(x) - isNaN(y) : sign * (x - y);
+    return Number.isNaN(x) || Number.isNaN(y) ? Number.isNaN(x) - Number.isNaN(y) : sign * (x - y);
   });
   show();
 }

@@ -13,7 +13,8 @@ async function unpack(base64) {
   for (const [name, { rows, scales }] of Object.entries(layout)) {
     tables[name] = {};
     for (const column of Object.keys(scales)) {
-      const values = (tables[name][column] = new Int32Array(rows));
+      const values = new Int32Array(rows);
+      tables[name][column] = values;
       for (let at = start, value = 0; at < start + rows; at++) {
         const step = bytes[at] | (bytes[at + rows] << 8) | (bytes[at + 2 * rows] << 16) | (bytes[at + 3 * rows] << 24);
         values[at - start] = value = (value + ((step >>> 1) ^ -(step & 1))) | 0;

@@ -19,7 +19,7 @@ def report(tmp_path_factory):
     holiday = {"region": "BY", "date": last - pd.Timedelta(days=1), "kind": "holiday", "detail": "Assumption Day"}
     tables["quality"] = pd.concat([tables["quality"], pd.DataFrame([holiday])])
     tables["nowcasts"] = pd.DataFrame(
-        {"region": "BY", "date": last, "days_covered": days, "quantile": level, "cases": days * (250 + 100 * level)}
+        {"region": "BY", "date": last, "days_covered": days, "quantile": level, "value": days * (250 + 100 * level)}
         for days in (1, 7)
         for level in (0.05, 0.25, 0.5, 0.75, 0.95)
     )
