@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import pandas as pd
 import pyarrow.compute as pc
 
+from rtcore.aggregate.frames import from_rows
 from rtcore.data.result import Result
 from rtcore.data.schemas import to_frame
 from rtcore.lake.catalog import Run, published_run
@@ -33,17 +34,19 @@ def stored_result(run: Run, tables: Sequence[str], dataset: Dataset | None = Non
     """With no `dataset`, the manifest's own record of it serves."""
     about = run.manifest
     if dataset is None:
-        counted = about.settings.get("counted", "cases")
-        dataset = Dataset(name=about.dataset, title=about.title, simulated=about.simulated, counted=counted)
+        shown = {key: value for key in ("counted", "signal", "stay", "by") if (value := about.settings.get(key))}
+        delay = {"delay": about.settings["delay"]} if shown.get("signal") == "wastewater" else {}
+        dataset = Dataset(name=about.dataset, title=about.title, simulated=about.simulated, **shown, **delay)
     return Result(
         dataset=dataset.changed(methods=list(about.assumptions)),
         as_of=about.as_of,
         last_report=about.last_report,
         run_id=about.run_id,
         source=about.source,
-        tables={name: run.table(name) for name in tables},
+        tables={name: run.table(name) if f"{name}.parquet" in about.files else from_rows(name, []) for name in tables},
         assumptions=about.assumptions,
         warnings=tuple(about.warnings),
+        whole=about.whole,
     )
 
 
@@ -54,7 +57,7 @@ def read_history(layout: Layout, result: Result, most_dates: int | None = None) 
         return None
     view = View(result)
     dates = dates[-(most_dates or len(dates)) :]
-    scored = _spread(dates, _MOST_REPORTS_READ // max(len(view.table("cases")), 1))
+    scored = _spread(dates, _MOST_REPORTS_READ // max(len(view.table("cases")), len(view.table("observations")), 1))
     dates = _spread(dates, _MOST_STANDINGS // len(view.regions))
     detailed = set(_spread(dates, _MOST_ESTIMATES_READ // max(len(result.tables["estimates"]), 1)))
     regions = list(dict.fromkeys([view.first_region, *view.highlighted, *view.by_size]))[:_MOST_REGIONS_IN_DETAIL]
@@ -88,7 +91,7 @@ def _details(run: Run, method: str, regions: Sequence[str]) -> tuple[pd.DataFram
     estimates = _read(run, "estimates", _BELIEF, method, regions)
     quantiles = _read(run, "forecasts", ["region", "date", "days_covered", "quantile", "cases", "value"], None, regions)
     values = quantiles.get("value", quantiles["cases"])
-    forecasts = intervals(quantiles.assign(cases=values, value=values))
+    forecasts = intervals(quantiles.assign(value=values))
     return (
         estimates[estimates["date"] > last_report - pd.Timedelta(days=_DAYS_OF_A_CURVE)],
         forecasts.assign(weeks_ahead=((forecasts["date"] - last_report).dt.days.clip(lower=1) + 6) // 7),

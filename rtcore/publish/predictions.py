@@ -69,7 +69,7 @@ def keep_real_time_predictions(writer: Writer, successor: Manifest) -> None:
 
 def read_predictions(layout: Layout, view: View, dates: Sequence[dt.date]) -> pd.DataFrame:
     """Of the results as of `dates`, and of real-time ones that they replaced. A damaged one is passed over."""
-    name, signal = view.dataset.name, reported.signal_of(view.dataset)
+    name, signal = view.dataset.name, view.dataset.signal
     kept = {path.name: path for path in layout.kept_predictions(name).glob("*.parquet")}
     tables, stored = [_SCHEMA.empty_table()], []
     for day in dates:

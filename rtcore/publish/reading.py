@@ -16,7 +16,17 @@ from rtcore.settings.reading import NO_COLUMN, ReadSettings
 Reading = dict[str, str | list[str]]
 
 _OF_THE_COUNTS = ("shape", "count_column", "counts")
-_OF_THE_REST = ("date_column", "region_column", "imported_column", "vintage_column", "cadence")
+_OF_THE_REST = (
+    "date_column",
+    "region_column",
+    "imported_column",
+    "vintage_column",
+    "cadence",
+    "denominator_column",
+    "flow_column",
+    "limit_column",
+    "site_column",
+)
 # Dates that are now spelt in a way that needs none of these have not changed their meaning.
 _WHERE_BOTH_HAVE_ONE = ("date_order", "weeks", "week_date")
 

@@ -20,7 +20,20 @@ from rtcore.report.view import View
 from rtcore.settings.dataset import Dataset
 
 _KEYS = ["method", "region", "date"]
-_SHOWN = ("cases", "quality", "estimates", "standings", "periods", "forecasts", "nowcasts", "observations")
+_SHOWN = (
+    "cases",
+    "quality",
+    "estimates",
+    "standings",
+    "periods",
+    "forecasts",
+    "nowcasts",
+    "observations",
+    "levels",
+    "signal_forecasts",
+    "strata",
+    "strata_standings",
+)
 _VALUES = ["rt", "low_90", "high_90"]
 
 

@@ -78,6 +78,8 @@ def manifest_of(inputs: Inputs, product: Product, **particulars: Any) -> Manifes
         as_of=inputs.as_of,
         settings=recorded_settings(dataset),
         source=inputs.source,
+        other_sources=dict(inputs.other_sources),
+        whole=inputs.known.whole,
         coverage=inputs.coverage,
         reading=reading_of(inputs.known, dataset),
         fingerprint=inputs.fingerprint,

@@ -145,7 +145,8 @@ def test_a_share_is_scored_in_its_own_unit_and_its_probability_of_a_rise_too(lak
         }
         for name, table in tables.items():
             table.assign(date=table["date"].dt.date).to_parquet(run.folder / f"{name}.parquet")
-        about = run.manifest.model_copy(update={"settings": {"signal": "share"}})
+        files = run.manifest.files | {"observations.parquet": run.manifest.files["cases.parquet"]}
+        about = run.manifest.model_copy(update={"settings": {"signal": "share"}, "files": files})
         (run.folder / "manifest.json").write_text(about.model_dump_json())
 
     # From when the dataset was one of counts, which cannot be set against shares.
