@@ -29,6 +29,7 @@ from rtcore.publish.index import refresh_index
 from rtcore.publish.runs import is_current
 from rtcore.settings.dataset import Dataset
 from rtcore.settings.model import MethodName
+from rtcore.settings.signals import SignalKind
 from tasks.ingest import ingest
 from tasks.publish import publish_revisions
 
@@ -64,6 +65,13 @@ def backfill(
     completeness: str | None = None,
     offspring_dispersion: float | None = None,
     pool: bool | None = None,
+    signal: SignalKind | None = None,
+    detection_limit: float | None = None,
+    stay: str | None = None,
+    by: str | None = None,
+    population: int | None = None,
+    immune: float | None = None,
+    thresholds: str | None = None,
 ) -> list[Outcome]:
     """Publish one result for each as-of date, as it would have been on that day.
 
@@ -91,6 +99,13 @@ def backfill(
         completeness: The share of each newest count that has arrived, newest first: 0.2,0.45,0.8.
         offspring_dispersion: The k of superspreading. Lower is more.
         pool: Let the regions inform each other. Left empty, the dataset decides; the built-in ones all do.
+        signal: What the source's values are. Left empty, the dataset decides.
+        detection_limit: For wastewater, the value under which a sample is a non-detect.
+        stay: For occupancy, the length of stay: MEAN,SD in days, or a lag,p CSV file.
+        by: A column of strata, such as age, to estimate beside their sum.
+        population: The number of people in the only region.
+        immune: The share immune at the start. With it, Rt falls as the rest are infected.
+        thresholds: The weekly values from which a level is low, moderate, high and very high: 50,200,400,700.
     """
     dates = backfill_dates(start, end, every)
     request = make_request(
@@ -106,6 +121,13 @@ def backfill(
         completeness=completeness,
         offspring_dispersion=offspring_dispersion,
         pool=pool,
+        signal=signal,
+        detection_limit=detection_limit,
+        stay=stay,
+        by=by,
+        population=population,
+        immune=immune,
+        thresholds=thresholds,
         force=force,
         publish=publish,
         lake=lake,

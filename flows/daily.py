@@ -30,6 +30,7 @@ from rtcore.report.maps import unmatched_notes
 from rtcore.settings.config import DEFAULT_DATASETS
 from rtcore.settings.dataset import Dataset
 from rtcore.settings.model import MethodName
+from rtcore.settings.signals import SignalKind
 from tasks.aggregate import aggregate
 from tasks.draw import draw
 from tasks.forecast import forecast
@@ -62,6 +63,13 @@ def daily(
     completeness: str | None = None,
     offspring_dispersion: float | None = None,
     pool: bool | None = None,
+    signal: SignalKind | None = None,
+    detection_limit: float | None = None,
+    stay: str | None = None,
+    by: str | None = None,
+    population: int | None = None,
+    immune: float | None = None,
+    thresholds: str | None = None,
 ) -> Any:
     """Estimate Rt for each dataset, and publish it to the lake.
 
@@ -87,6 +95,13 @@ def daily(
         completeness: The share of each newest count that has arrived, newest first: 0.2,0.45,0.8.
         offspring_dispersion: The k of superspreading. Lower is more.
         pool: Let the regions inform each other. Left empty, each dataset decides; the built-in ones all do.
+        signal: What the source's values are. Left empty, the dataset decides.
+        detection_limit: For wastewater, the value under which a sample is a non-detect.
+        stay: For occupancy, the length of stay: MEAN,SD in days, or a lag,p CSV file.
+        by: A column of strata, such as age, to estimate beside their sum.
+        population: The number of people in the only region.
+        immune: The share immune at the start. With it, Rt falls as the rest are infected.
+        thresholds: The weekly values from which a level is low, moderate, high and very high: 50,200,400,700.
     """
     check_not_future(as_of, "--as-of")
     request = make_request(
@@ -102,6 +117,13 @@ def daily(
         completeness=completeness,
         offspring_dispersion=offspring_dispersion,
         pool=pool,
+        signal=signal,
+        detection_limit=detection_limit,
+        stay=stay,
+        by=by,
+        population=population,
+        immune=immune,
+        thresholds=thresholds,
         force=force,
         publish=publish,
         lake=lake,

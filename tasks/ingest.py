@@ -4,6 +4,7 @@ import datetime as dt
 
 from rtcore.ingest.copies import Copies
 from rtcore.ingest.inputs import Inputs, inputs_as_of
+from rtcore.ingest.other_signals import copy_with_other_signals
 from tasks.stage import stage
 
 
@@ -14,4 +15,4 @@ def ingest(copies: Copies, as_of: dt.date, look_for_news: bool) -> Inputs:
     if look_for_news:
         # A late run may use an older copy, but today's should still be kept for the runs to come.
         copies.newest()
-    return inputs_as_of(copies.dataset, copies.as_of(as_of), as_of)
+    return inputs_as_of(copies.dataset, copy_with_other_signals(copies, as_of, look_for_news), as_of)

@@ -1,5 +1,7 @@
 """The `rtflow` command. Its modules import the library inside each command, so that `--help` is instant."""
 
+import atexit
+import gc
 import os
 import sys
 from importlib import import_module
@@ -9,11 +11,14 @@ import click
 from flows.cli.terminal import tell, tell_of_compiling
 from rtcore.errors import InputError, RtflowError
 
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+
 # Each command, and the module here that defines it.
 _COMMANDS = {
     "run": "run",
     "estimate": "estimate",
     "inspect": "inspect",
+    "intervals": "intervals",
     "backfill": "run",
     "ingest": "lake",
     "r0": "r0",
@@ -58,6 +63,9 @@ def rtflow() -> None:
 def main() -> None:
     # Regions already fill the cores. BLAS reads this once, as NumPy loads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # The imports make a million objects that never die. Searching them for garbage took a fifth of a small run.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     # Region names are in any script, whatever the terminal's code page.
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

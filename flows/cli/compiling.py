@@ -27,7 +27,7 @@ def compiling_meanwhile(methods: Sequence[str]) -> Iterator[None]:
     helper.start()
     yield
     if "renewal" in methods:
-        _compile_renewal()
+        warm_up_renewal()
     helper.join()
 
 
@@ -49,7 +49,8 @@ def _compile_systrom() -> None:
     summarise(posteriors(Steps([_MADE_UP_COUNTS], [0]), Model(), sigma=0.25))
 
 
-def _compile_renewal() -> None:
+def warm_up_renewal() -> None:
+    """Compile its code or load it from the cache, and import all that it needs."""
     import pandas as pd
 
     import rtcore

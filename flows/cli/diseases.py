@@ -11,6 +11,7 @@ def diseases() -> None:
     from rtcore.settings.diseases import presets
 
     labels = {"generation": "Generation interval", "delay": "Incubation period", "offspring_dispersion": "Dispersion k"}
+    labels["shedding"] = "Shedding into wastewater"
     for key, preset in presets().items():
         show(f"{key}: {preset.name}, with Rt plausibly up to {preset.highest_rt:g}")
         for setting, source in preset.sources.items():

@@ -55,6 +55,7 @@ def estimate(
     with compiling_meanwhile(settings.methods):
         from rtcore.api import own_columns
         from rtcore.data.result import Basis, Provenance
+        from rtcore.ingest.other_signals import beside_a_file
         from rtcore.pipeline import compute
         from rtcore.publish.export import check_destination, write_report_folder, write_table
         from rtcore.report.maps import unmatched_notes
@@ -65,6 +66,7 @@ def estimate(
             read_features(settings.boundaries)
         fetched = fetch_file(file)
         counts, settings = parse_asking(fetched, settings, as_of)
+        counts = beside_a_file(counts, fetched.data, settings, as_of)
     for note in counts.remarks:
         tell(note)
 
@@ -76,6 +78,11 @@ def estimate(
             tell(f"Warning: {warning}")
     if out:
         tell(f"Wrote {out}")
+    if out and settings.by:
+        beside = out.with_stem(f"{out.stem}-strata")
+        check_destination(beside, file)
+        write_table("strata", result.tables["strata"], beside, raw_csv)
+        tell(f"Wrote {beside}")
     if report:
         for missing in (*write_report_folder(result, report), *unmatched_notes(result)):
             tell(f"Warning: {missing}")
@@ -84,6 +91,8 @@ def estimate(
 
 def _explain(result: "Result", repairs_listed: bool) -> None:
     from flows.cli.summary import reason_lines
+    from rtcore.report import answer, outlook
+    from rtcore.report.view import View
     from rtcore.report.words import in_terms_of
 
     if result.dataset.simulated:
@@ -103,6 +112,10 @@ def _explain(result: "Result", repairs_listed: bool) -> None:
         tell(f"{method} assumed {assumed}.")
         for line in reason_lines(standings[standings["method"] == method], counted):
             tell(f"{method}: {line}")
+    view = View(result)
+    tell(answer.headline(view))
+    if result.dataset.by:
+        tell(f"{outlook.growing_strata(view)} --report DIR shows each stratum.".strip())
     if result.tables["estimates"]["provisional"].any():
         tell("The newest estimates, marked `provisional`, will still change as reports arrive.")
     for warning in result.warnings:

@@ -16,7 +16,16 @@ if TYPE_CHECKING:
     from rtcore.settings.dataset import Dataset
 
 _SIMULATED_DELAY = {"mean": 6, "sd": 3}
-_SHARES = ("coverage_50", "coverage_90", "nowcast_coverage_90", "estimated", "with_a_trend", "agrees", "opposite")
+_SHARES = (
+    "coverage_50",
+    "coverage_90",
+    "nowcast_coverage_90",
+    "estimated",
+    "labelled",
+    "withheld",
+    "label_right",
+    "opposes_forecast",
+)
 
 
 @click.command()
@@ -26,13 +35,13 @@ _SHARES = ("coverage_50", "coverage_90", "nowcast_coverage_90", "estimated", "wi
 @click.option(
     "--hub", type=click.Path(path_type=Path), metavar="DIR", help="Score forecasts or nowcasts beside a hub's."
 )
-@click.option("--trends", is_flag=True, help="With --backtest or --hub: score the newest Rt against later estimates.")
+@click.option("--trends", is_flag=True, help="With --backtest or --hub: score the newest trend against later reports.")
 @click.option(
     "--scenario",
     "scenarios",
     metavar="NAME",
     multiple=True,
-    help="Simulate only this, or a group: known-rt, newest-day, linked. Repeatable.",
+    help="Simulate only this, or a group: known-rt, newest-day, signals, linked. Repeatable.",
 )
 @click.option(
     "--outbreaks", type=click.IntRange(min=1), help="Outbreaks in each scenario. Default: 20, or 6 countries."
@@ -84,7 +93,7 @@ def evaluate(file: str | None, backtest: str | None, hub: Path | None, out: Path
     )
 
     if hub:
-        tables = [score_hub(hub, options, out and out.with_suffix(".png"), **for_past)]
+        tables = score_hub(hub, options, out and out.with_suffix(".png"), **for_past)
     elif backtest:
         tables = [score_backtest(backtest, options | {"read": read}, **for_past, **for_backtest)]
     elif file:

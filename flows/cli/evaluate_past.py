@@ -1,5 +1,6 @@
 """`rtflow evaluate` on real data, as it stood on past dates."""
 
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -8,20 +9,22 @@ import pandas as pd
 
 from flows.cli.evaluate_simulated import tell_assumptions
 from flows.cli.terminal import tell
+from rtcore.data.counts import Counts
 from rtcore.errors import InputError
 from rtcore.evaluation.backtest import as_of_dates, backtest, summarise
 from rtcore.evaluation.hubs.folder import holds_nowcasts, hub_counts
-from rtcore.evaluation.hubs.forecasts import score_cells, summarise_cells
+from rtcore.evaluation.hubs.forecasts import newest_weeks, score_cells, summarise_cells
 from rtcore.evaluation.hubs.nowcasts import score_nowcasts
-from rtcore.evaluation.trends import score_trends
+from rtcore.evaluation.hubs.other_targets import OTHER_SCORES, score_other_targets
+from rtcore.evaluation.hubs.target import hub_dataset, hub_target
+from rtcore.evaluation.replay import replay
+from rtcore.evaluation.trends import summarise_trends, trend_cells, trend_dates
 from rtcore.ingest.copies import Copies
-from rtcore.ingest.hubverse import read_task
 from rtcore.lake.layout import Layout
 from rtcore.lake.raw import RawStore
 from rtcore.settings.config import load_config
 from rtcore.settings.dataset import Dataset
 
-_DATASET_OF_DISEASE = {"covid": "us-hospital", "influenza": "us-flu", "rsv": "us-rsv"}
 _TRENDS_EVERY_DAYS = 28
 
 
@@ -43,7 +46,7 @@ def score_backtest(
     if "vintage" not in counts.table:
         tell("The source keeps no history, so forecasts see earlier reports as they were later revised.")
     if trends:
-        return score_trends(counts, dataset, every or _TRENDS_EVERY_DAYS, _tell_date)
+        return _score_trends(counts, dataset, every)
     dates = as_of_dates(counts, every or 30)
     pairs = backtest(counts, dataset, dates, regions, lambda day: tell(f"Forecasting from {day}"))
     tell(f"{dataset.label}: score and errors are in log(1 + cases). The baseline is the same as last week.")
@@ -52,31 +55,42 @@ def score_backtest(
 
 def score_hub(
     folder: Path, changes: dict[str, Any], figure: Path | None, every: int | None, trends: bool
-) -> pd.DataFrame:
+) -> list[pd.DataFrame]:
     from rtcore.evaluation.hubs.figure import draw_forecast_scores, draw_nowcast_scores
 
-    nowcasts, dataset = holds_nowcasts(folder), Dataset(name="hub")
-    if not nowcasts and (name := _DATASET_OF_DISEASE.get(read_task(folder / "tasks.json").disease or "")):
-        # A change in reporting is declared with hindsight, which the hub's teams did not have.
-        dataset = load_config().dataset(name).changed(reporting_changes=(), breakpoints=())
-    counts, dataset = hub_counts(folder), _for_renewal(dataset, changes)
+    nowcasts, target = holds_nowcasts(folder), hub_target(folder)
+    counts, dataset = hub_counts(folder), _for_renewal(hub_dataset(target), changes)
+    if target and target.unit == "proportion":
+        counts = replace(counts, whole=1)
     if trends:
-        return score_trends(counts, dataset, every or _TRENDS_EVERY_DAYS, _tell_date)
+        return [_score_trends(counts, dataset, every)]
     if nowcasts:
-        table = score_nowcasts(folder, counts, dataset, every or 1, _tell_date)
+        tables = [score_nowcasts(folder, counts, dataset, every or 1, _tell_date)]
     else:
-        cells = score_cells(folder, counts, dataset, every or 7, _tell_date)
-        table = summarise_cells(cells)
+        replays = replay(counts, dataset, newest_weeks(folder, every or 7), _tell_date)
+        cells = score_cells(folder, counts, replays, target.outputs["quantile"].ids if target else ())
+        tables = [summarise_cells(cells)]
+        if (folder / f"{OTHER_SCORES}.parquet").is_file():
+            tables.append(score_other_targets(folder, replays))
     tell("Lower scores are better. These are backtests, while the hub's teams worked in real time.")
     if not figure:
         tell("--out FILE.csv also draws the scores, as FILE.png.")
-        return table
+        return tables
     if nowcasts:
-        draw_nowcast_scores(table, folder.resolve().name, figure)
+        draw_nowcast_scores(tables[0], folder.resolve().name, figure)
     else:
         draw_forecast_scores(cells, folder.resolve().name, figure)
     tell(f"Wrote {figure}")
-    return table
+    return tables
+
+
+def _score_trends(counts: Counts, dataset: Dataset, every: int | None) -> pd.DataFrame:
+    replays = replay(counts, dataset, trend_dates(counts, every or _TRENDS_EVERY_DAYS), _tell_date)
+    changes = [change.date for change in dataset.reporting_changes]
+    tell(
+        "Brier scores, for whether the week that ends a fortnight after the newest was finally higher. Lower is better."
+    )
+    return summarise_trends(trend_cells(counts, replays, changes, dataset.signal == "count"))
 
 
 def _for_renewal(dataset: Dataset, changes: dict[str, Any]) -> Dataset:

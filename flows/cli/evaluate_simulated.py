@@ -8,14 +8,14 @@ from flows.cli.terminal import tell
 from rtcore.errors import InputError
 from rtcore.evaluation.known_rt import RECENT_DAYS, SETTLING_DAYS, score_methods
 from rtcore.evaluation.linked import score_pooling
-from rtcore.evaluation.newest import score_situation
+from rtcore.evaluation.newest import SITUATIONS, score_situation
 from rtcore.evaluation.scenarios import SCENARIOS, simulate_scenario
-from rtcore.evaluation.situations import SITUATIONS
+from rtcore.evaluation.signals import SIGNAL_SCENARIOS, score_signal
 from rtcore.methods import method_named
 from rtcore.settings.base import suggest
 from rtcore.settings.dataset import Dataset
 
-_GROUPS = {"known-rt": list(SCENARIOS)[:6], "newest-day": list(SITUATIONS)}
+_GROUPS = {"known-rt": list(SCENARIOS)[:6], "newest-day": list(SITUATIONS), "signals": list(SIGNAL_SCENARIOS)}
 
 
 def score_simulated(
@@ -23,12 +23,12 @@ def score_simulated(
 ) -> list[pd.DataFrame]:
     """A table for each kind of scenario that was asked for."""
     names = list(dict.fromkeys(name for given in scenarios or _GROUPS for name in _GROUPS.get(given, [given])))
-    for name in set(names) - (known := {*SCENARIOS, *SITUATIONS, "linked"}):
+    for name in set(names) - (known := {*SCENARIOS, *SITUATIONS, *SIGNAL_SCENARIOS, "linked"}):
         raise InputError(f"There is no scenario '{name}'. {suggest(name, [*known, *_GROUPS])}")
     seed, trials = secrets.randbelow(10**6) if seed is None else seed, outbreaks or 20
     tell(f"Simulating outbreaks. To repeat them: --seed {seed}")
     tell_assumptions(settings)
-    known_rt, newest, tables = {}, [], []
+    known_rt, newest, signals, tables = {}, [], [], []
     for name in names:
         tell(f"Scoring: {name}")
         if name in SCENARIOS:
@@ -38,6 +38,8 @@ def score_simulated(
             )
         elif name in SITUATIONS:
             newest.append(score_situation(name, trials, seed))
+        elif name in SIGNAL_SCENARIOS:
+            signals.append(score_signal(name, trials, seed))
     if known_rt:
         tell_how_to_read()
         table = pd.concat(known_rt, names=["scenario"]).reset_index(level=0)
@@ -45,6 +47,9 @@ def score_simulated(
     if newest:
         tell("The newest day is read by renewal, with each scenario's own disease, without and with its setting.")
         tables.append(pd.concat(newest))
+    if signals:
+        tell("Each signal is read by renewal. Its ratios are to a plainer way of using the same measurements.")
+        tables.append(pd.concat(signals))
     if "linked" in names:
         tables.append(score_pooling(settings, outbreaks or 6, seed))
     return tables

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from flows.cli.asking import ReadingCommand, fetch_file, parse_asking
-from flows.cli.options import as_of_option, config_option
+from flows.cli.options import as_of_option, config_option, signal_option
 from flows.cli.read_options import pop_read_settings, read_options
 from flows.cli.terminal import show, show_table
 from rtcore.errors import InputError
+from rtcore.lists import number
 
 if TYPE_CHECKING:
     from rtcore.data.counts import Counts
@@ -24,12 +25,17 @@ _ROLES = {
     "name_column": "regions' names",
     "imported_column": "imported cases",
     "vintage_column": "vintages",
+    "denominator_column": "denominators",
+    "flow_column": "flow",
+    "limit_column": "limits of detection",
+    "site_column": "sites",
 }
 
 
 @click.command(cls=ReadingCommand)
 @click.argument("file")
 @click.option("--dataset", metavar="NAME", help="Read FILE with this dataset's parser and settings.")
+@signal_option
 @as_of_option
 @config_option
 @read_options
@@ -46,7 +52,7 @@ def inspect(file: str, dataset: str | None, as_of: dt.date | None, config: str |
     from rtcore.settings.dataset import Dataset
 
     settings = load_config(config).dataset(dataset) if dataset else Dataset(name="file")
-    settings = settings.changed(read=pop_read_settings(options))
+    settings = settings.changed(read=pop_read_settings(options), **_for_reading(options["signal"]))
     fetched = fetch_file(file)
     try:
         counts, settings = parse_asking(fetched, settings, as_of)
@@ -57,11 +63,16 @@ def inspect(file: str, dataset: str | None, as_of: dt.date | None, config: str |
         raise
     if infers(settings):
         _show_columns(fetched.data, settings.read, counts)
-    _show_regions(cut(counts, as_of))
+    _show_regions(cut(counts, as_of), settings.signal == "count")
     for note in counts.notes:
         show(note)
     if infers(settings):
         _show_block(dataset or "NAME", settings.read, counts)
+
+
+def _for_reading(signal: str | None) -> dict[str, Any]:
+    """No length of stay bears on how a table is read."""
+    return {"signal": signal, "stay": (1, 1) if signal == "occupancy" else None}
 
 
 def _show_columns(data: bytes, read: "ReadSettings", counts: "Counts | None") -> None:
@@ -96,25 +107,26 @@ def _role(name: str, counts: "Counts") -> str | None:
     return _ROLES[unnamed] if not name and unnamed not in reading else None
 
 
-def _show_regions(counts: "Counts") -> None:
+def _show_regions(counts: "Counts", are_cases: bool) -> None:
     table = counts.table.sort_values("date")
     regions = table.groupby("region", observed=True).agg(
         first=("date", "min"),
         last=("date", "max"),
         reports=("count", "size"),
-        cases=("count", "last" if counts.cumulative else "sum"),
+        cases=("count", "mean" if not are_cases else "last" if counts.cumulative else "sum"),
     )
     sums = [each.id for each in counts.regions.values() if each.is_total]
     rows = [
-        [f"{region}{' (a total)' * (region in sums)}", f"{first:%F}", f"{last:%F}", f"{reports:,}", f"{cases:,.0f}"]
+        [f"{region}{' (a total)' * (region in sums)}", f"{first:%F}", f"{last:%F}", f"{reports:,}", number(cases)]
         for region, first, last, reports, cases in regions.head(_MOST_REGIONS).itertuples()
     ]
-    show_table(["Region", "First date", "Last date", "Reports", "Cases"], rows)
+    show_table(["Region", "First date", "Last date", "Reports", "Cases" if are_cases else "Mean"], rows)
     if len(regions) > _MOST_REGIONS:
         show(f"... and {len(regions) - _MOST_REGIONS:,} more")
     parts = regions[~regions.index.isin(sums)]
     span = f"from {table['date'].min():%F} to {table['date'].max():%F}"
-    show(f"\n{parts['cases'].sum():,.0f} cases in {len(parts):,} region(s), {span}.\n")
+    held = f"{parts['cases'].sum():,.0f} cases" if are_cases else f"{parts['reports'].sum():,} reports"
+    show(f"\n{held} in {len(parts):,} region(s), {span}.\n")
 
 
 def _show_block(name: str, read: "ReadSettings", counts: "Counts") -> None:

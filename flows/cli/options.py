@@ -44,6 +44,10 @@ mirror_option = click.option(
 )
 source_option = click.option("--source", metavar="PATH|URL", help="Read this in place of the dataset's source.")
 
+signal_option = click.option(
+    "--signal", metavar="KIND", help="What the values are: count, rate, share, positivity, wastewater or occupancy."
+)
+
 # Each is named as its setting, and is None or empty when not given: pass them to `Dataset.changed`.
 model_options = _together(
     click.option(
@@ -53,6 +57,17 @@ model_options = _together(
         multiple=True,
         callback=lambda _context, _option, names: list(names) or None,
         help="renewal, cori, systrom, window or cumulative. Repeatable.",
+    ),
+    signal_option,
+    click.option("--detection-limit", type=float, metavar="VALUE", help="For wastewater: less is a non-detect."),
+    click.option("--stay", metavar="MEAN,SD|CSV", help="For occupancy: the length of stay."),
+    click.option("--by", metavar="COLUMN", help="Also estimate each stratum, such as each age group."),
+    click.option("--population", type=int, metavar="N", help="Of the only region. Gives rates per 100,000."),
+    click.option("--immune", type=float, metavar="SHARE", help="At the start. Rt then falls as the rest are infected."),
+    click.option(
+        "--thresholds",
+        metavar="A,B,C,D",
+        help="The weekly values from which a level is low, moderate, high, very high.",
     ),
     click.option("--sigma", type=float, help="How far Rt may move in a day. Skips the sweep."),
     click.option("--serial-interval", type=float, metavar="DAYS", help="For systrom, window and cumulative."),

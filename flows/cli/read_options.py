@@ -26,7 +26,7 @@ _FILTER = {"metavar": "COLUMN=VALUE", "multiple": True, "callback": _by_column}
 _OPTIONS: dict[str, dict[str, Any]] = {
     "shape": _choice("long", "wide-by-region", "wide-by-date", "line-list", help="The table's layout."),
     "date_column": {"metavar": "NAME", "help": "The column of dates."},
-    "count_column": {"metavar": "NAME", "help": "The column of counts."},
+    "count_column": {"metavar": "NAME", "help": "The column of counts, or of another signal's values."},
     "region_column": {
         "metavar": "NAME",
         "multiple": True,
@@ -38,6 +38,10 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "metavar": "NAME",
         "help": "The dates of the table's vintages, or of a line list's reports; or 'none'.",
     },
+    "denominator_column": {"metavar": "NAME", "help": "The tests behind positives, or the effort behind counts."},
+    "flow_column": {"metavar": "NAME", "help": "Wastewater's daily flow."},
+    "limit_column": {"metavar": "NAME", "help": "Wastewater's limit of detection."},
+    "site_column": {"metavar": "NAME", "help": "Wastewater's site or laboratory, where a region has several."},
     "where": _FILTER | {"help": "Read only these rows. Repeatable."},
     "drop": _FILTER | {"help": "Leave out these rows. Repeatable."},
     "since": {"metavar": "DATE", "help": "Leave out the rows dated before this day."},
@@ -60,11 +64,20 @@ _OPTIONS: dict[str, dict[str, Any]] = {
 }
 
 
+def some_read_options(*keys: str) -> Callable[[Command], Command]:
+    """A decorator that adds these of the reader's options to a click command."""
+
+    def decorate(command: Command) -> Command:
+        for key in reversed(keys):
+            names = [f"--{key.replace('_', '-')}", *["--value-column"] * (key == "count_column")]
+            command = click.option(*names, key, **_OPTIONS[key])(command)
+        return command
+
+    return decorate
+
+
 def read_options(command: Command) -> Command:
-    """Add the reader's options to a click command."""
-    for key, details in reversed(_OPTIONS.items()):
-        command = click.option(f"--{key.replace('_', '-')}", key, **details)(command)
-    return command
+    return some_read_options(*_OPTIONS)(command)
 
 
 def pop_read_settings(options: dict[str, Any]) -> dict[str, Any]:

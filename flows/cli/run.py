@@ -12,7 +12,7 @@ from flows.cli.terminal import show, showing_progress, tell
 from flows.outcome import Ending, Outcome, RunFailedError
 
 if TYPE_CHECKING:
-    from rtcore.lake.storage import Location
+    from flows.request import Request
 
 
 @click.command()
@@ -38,7 +38,7 @@ def run(datasets: tuple[str, ...], as_of: dt.date | None, no_figures: bool, **op
             if outcome.folder:
                 show_outcome(outcome, request.lake)
 
-    _run_flow("daily", request.lake, summarise, datasets=names, as_of=as_of, figures=not no_figures, **options)
+    _run_flow("daily", request, summarise, datasets=names, as_of=as_of, figures=not no_figures, **options)
 
 
 @click.command()
@@ -73,15 +73,20 @@ def backfill(
 
     figures = "all" if all_figures else "none" if no_figures else "last"
     dates = {"start": start, "end": end, "every": every}
-    _run_flow("backfill", request.lake, summarise, dataset=dataset, figures=figures, **dates, **options)
+    _run_flow("backfill", request, summarise, dataset=dataset, figures=figures, **dates, **options)
 
 
-def _run_flow(name: str, lake_path: "Location", summarise: Callable[[list[Outcome]], None], **parameters: Any) -> None:
+def _run_flow(name: str, request: "Request", summarise: Callable[[list[Outcome]], None], **parameters: Any) -> None:
+    from flows.cli.compiling import warm_up_renewal
     from flows.server import prefect_server
+
+    def meanwhile() -> None:
+        if any("renewal" in dataset.methods for dataset in request.datasets):
+            warm_up_renewal()
 
     given = {key: value for key, value in parameters.items() if value is not None}
     try:
-        with showing_progress(), prefect_server(lake_path, f"flows.{name}"):
+        with showing_progress(), prefect_server(request.lake, f"flows.{name}", meanwhile):
             outcomes = getattr(import_module(f"flows.{name}"), name)(**given)
     except RunFailedError as failure:
         summarise(failure.outcomes)

@@ -9,7 +9,7 @@ from rtcore.lake.layout import REPORT, RT, Layout
 from rtcore.lake.storage import Location
 from rtcore.lists import listed
 from rtcore.publish.history import stored_result
-from rtcore.report import answer, words
+from rtcore.report import answer, outlook, words
 from rtcore.report.view import View
 
 _MOST_ROWS = 15
@@ -21,7 +21,7 @@ def show_outcome(outcome: Outcome, lake: Location) -> None:
     run = Run(outcome.folder)
     show(f"\n{outcome.dataset}: {outcome.ending}. {run.manifest.title}, as of {outcome.as_of}")
     if outcome.ending is not Ending.UP_TO_DATE:
-        show_answer(View(stored_result(run, ["standings"])))
+        show_answer(View(stored_result(run, ["standings", "strata_standings"])))
     show(f"Report:    {run.folder / REPORT}")
     show(f"Tables:    {run.folder}")
     if outcome.ending is not Ending.TRIAL:
@@ -39,6 +39,8 @@ def show_answer(view: View) -> None:
             "Date": [str(row.date) for row in rows],
             f"Rt by {view.headline}": [f"{row.rt:.2f} {words.TRENDS[row.trend].lower()}" for row in rows],
             "90% interval": [f"{row.low_90:.2f} to {row.high_90:.2f}" for row in rows],
+            "Level": [row.status.lower() if row.level else "" for row in rows],
+            "Higher in 2 weeks": [words.chance(row.p_rise) if row.p_rise >= 0 else "" for row in rows],
             "Informed until": [str(row.informed_until or "") for row in rows],
             "Note": ["borrowed from the other regions" * row.borrowed for row in rows],
         }
@@ -46,6 +48,8 @@ def show_answer(view: View) -> None:
         show_table(list(filled), list(zip(*filled.values(), strict=True)))
     if len(judged) > _MOST_ROWS:
         show(f"... and {len(judged) - _MOST_ROWS:,} more, further from growth")
+    if strata := outlook.growing_strata(view):
+        show(strata)
     standings = view.table("standings")
     for line in reason_lines(standings[standings["method"] == view.headline], view.dataset.counted):
         show(line)

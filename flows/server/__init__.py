@@ -1,7 +1,7 @@
 """Which Prefect server a command talks to."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
 
@@ -20,10 +20,11 @@ def is_private(api: str) -> bool:
 
 
 @contextmanager
-def prefect_server(lake: Location, flow_module: str) -> Iterator[None]:
+def prefect_server(lake: Location, flow_module: str, meanwhile: Callable[[], None] = lambda: None) -> Iterator[None]:
     """Use the configured server; else that of `rtflow serve` on this lake; else one of our own, for now.
 
-    `flow_module` is imported while that last one starts. Call this before anything else imports Prefect.
+    While that last one starts, `flow_module` is imported and `meanwhile` is called.
+    Call this before anything else imports Prefect.
     """
     # The run's log goes to the UI. The terminal gets rtflow's own progress lines.
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
@@ -40,6 +41,7 @@ def prefect_server(lake: Location, flow_module: str) -> Iterator[None]:
             stack.close()
         else:
             assert own is not None
+            meanwhile()
             own.wait_until_ready()
             api = own.api
             _private_apis.add(api)

@@ -33,7 +33,13 @@ def test_on_simulated_outbreaks_renewal_beats_cori_and_its_intervals_hold(tmp_pa
     table = scored(
         tmp_path, "--seed", 3, "--outbreaks", 5, "--scenario", "known-rt", "--method", "renewal", "--method", "cori"
     )
-    assert set(table["scenario"]) == set(SCENARIOS) - {"quick waves", "level waves", "clean endings"}
+    assert set(table["scenario"]) == set(SCENARIOS) - {
+        "quick waves",
+        "level waves",
+        "clean endings",
+        "wrong generation",
+        "drifting ascertainment",
+    }
     past = table[table["span"] == "past"].groupby("method")[["score", "coverage_90"]].mean()
     assert past.loc["renewal", "score"] < 0.7 * past.loc["cori", "score"]
     assert 0.82 < past.loc["renewal", "coverage_90"] < 0.97
@@ -123,9 +129,15 @@ def test_a_hubs_nowcasts_are_scored_against_its_last_published_counts(tmp_path):
     assert scored(tmp_path, "--hub", hub)["nowcast_coverage_90"].iloc[0] == 0.5
 
 
-def test_a_level_series_keeps_its_trend_eight_weeks_later(tmp_path):
-    (row,) = scored(tmp_path, "--hub", write_hub(tmp_path), "--trends", "--every", 56).itertuples()
-    assert (row.dates, row.with_a_trend, row.opposite, row.coverage_90) == (1, 1, 0, 1)
+def test_trends_are_scored_on_whether_the_count_rose_a_fortnight_later(tmp_path):
+    hub = write_hub(tmp_path)
+    vintages = pd.read_parquet(hub / "vintages.parquet")
+    growth = 1.15 ** ((vintages["date"] - vintages["date"].min()).dt.days / 7)
+    vintages.assign(value=(vintages["value"] * growth).round()).to_parquet(hub / "vintages.parquet")
+    assert evaluate("--hub", hub, "--trends", "--every", 56, "--out", tmp_path / "scores.csv").exit_code == 0
+    row = pd.read_csv(tmp_path / "scores.csv").iloc[0]
+    assert row[["dates", "labelled", "label_right", "opposes_forecast", "brier_base_rate"]].tolist() == [3, 1, 1, 0, 0]
+    assert row["brier_p_growing"] < 0.03 and row["brier_p_rise"] < 0.06
 
 
 def test_the_german_nowcasts_remove_most_of_the_shortfall(data, tmp_path):
