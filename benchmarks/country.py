@@ -3,6 +3,7 @@
 python -m benchmarks.country backfill INDIA_FILE [--beside RTFLOW]
 python -m benchmarks.country counties COUNTY_FILE [--beside RTFLOW]
 python -m benchmarks.country first-run INDIA_FILE [--beside RTFLOW]
+python -m benchmarks.country small GERMAN_FLU_FILE [--beside RTFLOW]
 python -m benchmarks.country regions
 python -m benchmarks.country dates
 """
@@ -22,6 +23,7 @@ from benchmarks.measure import RTFLOW, Cost, rtflow
 Command = Callable[..., Cost]
 _BACKFILL = (dt.date(2021, 3, 3), dt.date(2021, 4, 16), dt.date(2021, 5, 31))
 """The first, middle and last of 90 dates."""
+_TUTORIAL = Path(__file__).resolve().parents[1] / "docs" / "examples" / "clinics.csv"
 
 
 def backfill(command: Command, folder: Path, india: Path) -> None:
@@ -42,6 +44,16 @@ def backfill(command: Command, folder: Path, india: Path) -> None:
 def counties(command: Command, _folder: Path, source: Path) -> None:
     command("run", "demo", "--method", "renewal", "--no-figures", "--lake", "compiling")
     print(f"run, with figures and report   {command('run', 'world', '--source', source, '--method', 'renewal')}")
+
+
+def small(command: Command, _folder: Path, german_flu: Path) -> None:
+    """The quickest of five, after one that compiles."""
+    commands = {
+        "estimate, the tutorial's file": ("estimate", _TUTORIAL, "--disease", "influenza", "--out", "rt.csv"),
+        "run germany-flu, no figures": ("run", "germany-flu", "--source", german_flu, "--no-figures", "--force"),
+    }
+    for label, arguments in commands.items():
+        print(f"{label:30} {min([command(*arguments) for _ in range(6)][1:], key=lambda cost: cost.seconds)}")
 
 
 def first_run(command: Command, folder: Path, india: Path) -> None:
@@ -76,6 +88,7 @@ def main() -> None:
     benchmarks = {
         "backfill": backfill,
         "counties": counties,
+        "small": small,
         "first-run": first_run,
         "regions": regions,
         "dates": dates,

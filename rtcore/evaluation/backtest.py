@@ -17,6 +17,7 @@ from rtcore.ingest.inputs import check_regions, cut
 from rtcore.pipeline import compute
 from rtcore.prepare import prepare
 from rtcore.settings.dataset import Dataset
+from rtcore.settings.signals import MAIN
 
 FIRST_DAYS = 56
 _BASELINE_WEEKS = 2
@@ -57,9 +58,20 @@ def _forecast(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The last weeks' cases as they were then, and the forecasts."""
     tables = compute(counts, dataset, as_of=day).tables
-    then, forecasts = tables["cases"], tables["forecasts"]
+    then, forecasts = (
+        tables["cases"] if dataset.signal == "count" else _by_day(tables["observations"]),
+        tables["forecasts"],
+    )
     recent = then[then["date"] > then["date"].max() - pd.Timedelta(days=FIRST_DAYS)]
     return recent, forecasts[forecasts["region"].isin(regions)] if regions else forecasts
+
+
+def _by_day(observations: pd.DataFrame) -> pd.DataFrame:
+    """The main signal in the shape of `cases`, with each value on the last day that it covers."""
+    own = observations[observations["signal"] == MAIN].groupby(["region", "date"])[["value", "days_covered"]].mean()
+    dates = pd.date_range(observations["date"].min(), own.index.get_level_values("date").max())
+    every = pd.MultiIndex.from_product([own.index.unique("region"), dates], names=["region", "date"])
+    return own.reindex(every, fill_value=0).reset_index().rename(columns={"value": "modelled"})
 
 
 def summarise(pairs: pd.DataFrame) -> pd.DataFrame:
@@ -81,7 +93,7 @@ def summarise(pairs: pd.DataFrame) -> pd.DataFrame:
 
 def _pairs(then: pd.DataFrame, forecast: pd.DataFrame, final: RegionSeries) -> Iterator[list[object]]:
     modelled, covered = then["modelled"].to_numpy(), then["days_covered"].to_numpy()
-    wide = forecast.pivot(index=["date", "days_covered"], columns="quantile", values="cases")[LEVELS]
+    wide = forecast.pivot(index=["date", "days_covered"], columns="quantile", values="value")[LEVELS]
     for (date, covers), values in zip(wide.index, wide.to_numpy(), strict=True):
         day, final_day = (date - then["date"].iloc[0]).days, (date.date() - final.start).days
         weeks_ahead = (day - len(then)) // 7 + 1
@@ -91,4 +103,10 @@ def _pairs(then: pd.DataFrame, forecast: pd.DataFrame, final: RegionSeries) -> I
             modelled[last - covers + 1 : last + 1].sum() for last in alike if last >= 0 and covered[last] == covers
         ]
         if baselines and final_day < final.days and final.covers[final_day] == covers:
-            yield [final.region, weeks_ahead, final.reports[final_day], baselines[0], *values]
+            yield [
+                final.region,
+                weeks_ahead,
+                float(final.unit.to_own(final.reports[final_day], covers)),
+                baselines[0],
+                *values,
+            ]

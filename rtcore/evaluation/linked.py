@@ -5,8 +5,8 @@ import pandas as pd
 
 from rtcore.arrays import Floats
 from rtcore.data.counts import Counts, Region
+from rtcore.data.kernels import delay_pmf, generation_pmf
 from rtcore.evaluation.scores import QUANTILE_COLUMNS, scores
-from rtcore.methods.lags import delay_pmf, generation_pmf
 from rtcore.models.recursions import autoregression
 from rtcore.models.simulate import Reporting, Transmission, simulate
 from rtcore.models.simulate_rt import random_rt

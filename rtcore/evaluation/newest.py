@@ -6,15 +6,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rtcore.evaluation.situations import SITUATIONS, Trial
+from rtcore.evaluation import situations
+from rtcore.evaluation.faults import FAULTS
+from rtcore.evaluation.situations import Trial
 from rtcore.pipeline import compute
 from rtcore.settings.dataset import Dataset
 
+SITUATIONS = situations.SITUATIONS | FAULTS
 _CLEARLY_UP, _CLEARLY_DOWN = 1.1, 0.9
 
 
 def score_situation(name: str, trials: int, seed: int) -> pd.DataFrame:
-    """`right` and `wrong` count trends, "likely" ones too; `warned`, warnings of a break in the newest counts."""
+    """`right` and `wrong` count trends, "likely" ones too; `warned`, warnings of a break in the newest counts.
+
+    `nowcast_error` is the largest relative error in the newest week's count, and `forecast_factor` the largest factor
+    by which the next fortnight's is missed.
+    """
     situation = SITUATIONS[name]
     made = [situation.make(np.random.default_rng([seed, *name.encode(), number])) for number in range(trials)]
     rows = []
@@ -28,7 +35,8 @@ def score_situation(name: str, trials: int, seed: int) -> pd.DataFrame:
                 "true_rt": float(made[0].rt[-1]),
             }
             | {"median_rt": read["rt"].median(), "coverage_90": read["covered"].mean()}
-            | {column: int(read[column].sum()) for column in ("right", "wrong", "warned")}
+            | {column: int(read[column].sum()) for column in ("right", "wrong", "withheld", "warned")}
+            | {"nowcast_error": read["nowcast_error"].max(), "forecast_factor": read["forecast_factor"].max()}
         )
     return pd.DataFrame(rows)
 
@@ -37,10 +45,15 @@ def _read(trial: Trial, settings: Mapping[str, Any]) -> dict[str, float]:
     result = compute(trial.counts, Dataset(name="situation").changed(**settings))
     newest, truth = result.tables["standings"].iloc[0], trial.rt[-1]
     up, down = "growing" in newest["trend"], "declining" in newest["trend"]
+    nowcast = result.tables["nowcasts"].query("days_covered == 7 and quantile == 0.5")["cases"]
+    forecast = result.tables["forecasts"].query("quantile == 0.5")["cases"].sum() / trial.next_fortnight
     return {
+        "forecast_factor": np.exp(abs(np.log(forecast))) if forecast else np.nan,
+        "withheld": newest["trend"] == "not_estimated",
+        "nowcast_error": abs(nowcast.iloc[-1] / trial.final_week - 1) if len(nowcast) else np.nan,
         "rt": newest["rt"],
         "covered": newest["low_90"] <= truth <= newest["high_90"],
-        "right": (up and truth > _CLEARLY_UP) or (down and truth < _CLEARLY_DOWN),
-        "wrong": (down and truth > _CLEARLY_UP) or (up and truth < _CLEARLY_DOWN),
+        "right": (up and truth >= _CLEARLY_UP) or (down and truth <= _CLEARLY_DOWN),
+        "wrong": (down and truth >= _CLEARLY_UP) or (up and truth <= _CLEARLY_DOWN),
         "warned": any("`completeness`" in warning for warning in result.warnings),
     }

@@ -9,9 +9,9 @@ import pandas as pd
 
 from rtcore.arrays import Floats
 from rtcore.data.counts import Counts, Region
+from rtcore.data.kernels import delay_pmf, generation_pmf
 from rtcore.errors import InputError
-from rtcore.methods.lags import delay_pmf, generation_pmf
-from rtcore.models.discretise import gamma_pmf, mean_lag
+from rtcore.models.discretise import gamma_pmf, mean_lag, shifted_gamma_pmf
 from rtcore.models.simulate import NO_WEEKDAY_EFFECT, Outbreak, Reporting, Transmission, simulate
 from rtcore.models.simulate_faults import held_over, with_backlog, with_dump
 from rtcore.models.simulate_rt import random_rt
@@ -36,6 +36,12 @@ def _dumps(reports: Floats, rng: np.random.Generator) -> Floats:
     return reports
 
 
+def _drifting(reports: Floats, rng: np.random.Generator) -> Floats:
+    """The share reported swings between a half and the whole, over months."""
+    swing = np.sin(2 * np.pi * (np.arange(len(reports)) / rng.uniform(120, 400) + rng.random()))
+    return np.asarray(rng.binomial(reports.astype(np.int64), 0.75 + swing / 4), dtype=float)
+
+
 def _weekend_zeros(reports: Floats, _rng: np.random.Generator) -> Floats:
     return np.nan_to_num(held_over(reports, np.asarray(DATES.day_of_week >= 5)))
 
@@ -49,6 +55,8 @@ class Scenario:
     shapes: tuple[str, ...] = _GRADUAL + _ABRUPT
     fault: Fault | None = None
     extra_delay_days: float = 0
+    generation_error_days: float = 0
+    """The most by which the true mean generation interval is off, either way."""
     period_days: int = 1
     first_cases: tuple[float, ...] = _FIRST_CASES
     noisy: tuple[bool, ...] = (False, True)
@@ -64,6 +72,8 @@ SCENARIOS = {
     "quick waves": Scenario(("quick_waves",), first_cases=(100,), noisy=(False,)),
     "clean endings": Scenario(noisy=(False,)),
     "level waves": Scenario(("level_waves",), first_cases=(100,), noisy=(False,)),
+    "wrong generation": Scenario(generation_error_days=1),
+    "drifting ascertainment": Scenario(fault=_drifting),
 }
 
 
@@ -79,7 +89,11 @@ def simulate_scenario(name: str, settings: ModelSettings, outbreaks: int, seed: 
             scenario.shapes[number % len(scenario.shapes)],
             kinds[number // len(scenario.shapes) % len(kinds)],
         )
-        outbreak = _outbreak(shape, first_cases, noisy, generation_pmf(settings.generation), delay, rng)
+        generation = generation_pmf(settings.generation)
+        if off := scenario.generation_error_days:
+            mean, sd = settings.generation.moments()
+            generation = shifted_gamma_pmf(max(mean + rng.uniform(-off, off), 1.5), sd)
+        outbreak = _outbreak(shape, first_cases, noisy, generation, delay, rng)
         reports = scenario.fault(outbreak.reports, rng) if scenario.fault else outbreak.reports
         region = f"{shape}-{number + 1}"
         tables.append(pd.DataFrame({"region": region, "date": DATES, "count": reports, "true_rt": outbreak.rt}))

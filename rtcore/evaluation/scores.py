@@ -1,10 +1,13 @@
 """Scores of quantiles against the truth."""
 
 import numpy as np
+import pandas as pd
 
 from rtcore.arrays import Floats
 
 LEVELS = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
+HELD_OUT_FROM = pd.Timestamp("2025-08-01")
+"""Models are chosen on the hubs' dates before this one."""
 QUANTILE_COLUMNS = ["low_90", "low_50", "rt", "high_50", "high_90"]
 
 

@@ -24,6 +24,10 @@ class Trial:
     counts: Counts
     rt: Floats
     """The truth, on each day up to the last."""
+    final_week: float = np.nan
+    """What the newest week's count will come to, where it is still filling in."""
+    next_fortnight: float = np.nan
+    """The count of the 14 days to come, where the forecast is scored."""
 
 
 @dataclass(frozen=True)

@@ -1,55 +1,70 @@
-"""How well the newest estimate holds up: each vintage's, against the one for that day made eight weeks later."""
+"""How well today's answer holds up: whether the week that ends a fortnight later was finally higher than the newest."""
 
 import datetime as dt
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Iterable
 
+import numpy as np
 import pandas as pd
 
-from rtcore.aggregate.standings import trend
 from rtcore.data.counts import Counts
 from rtcore.errors import InputError
-from rtcore.evaluation.parallel import each
-from rtcore.pipeline import compute
-from rtcore.settings.dataset import Dataset
+from rtcore.evaluation.replay import Replays
+from rtcore.evaluation.scores import HELD_OUT_FROM
+from rtcore.prepare.coverage import new_cases
 
-_LATER, _SLACK = dt.timedelta(weeks=8), dt.timedelta(days=3)
-
-
-def score_trends(counts: Counts, dataset: Dataset, every_days: int, on_date: Callable[[dt.date], None]) -> pd.DataFrame:
-    """A trend is up, down or neither; "likely" counts as the same direction."""
-    days = counts.table["vintage" if "vintage" in counts.table else "date"].drop_duplicates().sort_values()
-    wanted = pd.date_range(days.iloc[0] + _LATER, days.iloc[-1], freq=f"{every_days}D")
-    known = [day.date() for day in days]
-
-    def nearest(day: dt.date) -> dt.date | None:
-        return found if abs((found := min(known, key=lambda other: abs(other - day))) - day) <= _SLACK else None
-
-    pairs = [
-        (then, later) for day in wanted if (then := nearest(day.date())) and (later := nearest(day.date() + _LATER))
-    ]
-    if not pairs:
-        raise InputError("No two vintages are eight weeks apart, with eight weeks before them.")
-    dates = sorted({day for pair in pairs for day in pair})
-    found = dict(zip(dates, each(partial(_newest, counts, dataset), dates, on_date), strict=True))
-    cells = pd.concat(found[then][0].merge(found[later][1], "left", ["region", "date"]) for then, later in pairs)
-    judged = cells[(cells["trend"] != "not_estimated") & cells["later_rt"].notna()]
-    early, late = judged["trend"].map(_direction), judged["later_p_growing"].map(trend).map(_direction)
-    row: dict[str, float] = {
-        "dates": len(pairs),
-        "with_a_trend": len(judged) / len(cells),
-        "agrees": (early == late).mean(),
-    }
-    row |= {"opposite": (early * late < 0).mean(), "error": (judged["rt"] - judged["later_rt"]).abs().mean()}
-    return pd.DataFrame([row | {"coverage_90": judged["later_rt"].between(judged["low_90"], judged["high_90"]).mean()}])
+_FORTNIGHT = pd.Timedelta(days=14)
+_FEWEST_CASES = 10
+_FIRST_WEEKS = pd.Timedelta(weeks=8)
+# Around a change in reporting, the counts do not say whether infections rose.
+_BEFORE_A_CHANGE, _AFTER_A_CHANGE = dt.timedelta(days=21), dt.timedelta(days=14)
 
 
-def _newest(counts: Counts, dataset: Dataset, day: dt.date) -> tuple[pd.DataFrame, pd.DataFrame]:
-    tables = compute(counts, dataset, as_of=day).tables
-    recent = tables["estimates"][tables["estimates"]["date"] > pd.Timestamp(day - 3 * _LATER)]
-    later = recent.set_index(["region", "date"])[["rt", "p_growing"]].add_prefix("later_").reset_index()
-    return tables["standings"][["region", "date", "rt", "low_90", "high_90", "trend"]], later
+def trend_dates(counts: Counts, every_days: int) -> list[pd.Timestamp]:
+    """The newest dates of the source's vintages or, with none, its dates after the first eight weeks."""
+    table = counts.table
+    dates = table.groupby("vintage")["date"].max() if "vintage" in table else table["date"]
+    dates = dates[dates >= table["date"].min() + _FIRST_WEEKS * int("vintage" not in table)]
+    dates = dates[dates <= table["date"].max() - _FORTNIGHT].drop_duplicates().sort_values()
+    if dates.empty:
+        raise InputError("No report has eight weeks before it and two after it, to score a trend on.")
+    return list(dates.groupby((dates - dates.iloc[0]).dt.days // every_days).first())
 
 
-def _direction(label: str) -> int:
-    return ("growing" in label) - ("declining" in label)
+def trend_cells(counts: Counts, replays: Replays, changes: Iterable[dt.date] = (), whole: bool = True) -> pd.DataFrame:
+    """A row for each region and date, with whether it `rose`. Totals, ties and `whole` counts under 10 are left out."""
+    final = counts.as_of(None).table.astype({"region": str}).pivot_table("count", "date", "region")
+    final = final.apply(lambda own: pd.Series(new_cases(own.to_numpy(), counts.cumulative), own.index))
+    weeks = final.rolling("7D").sum().stack()
+    cells = pd.concat(tables["standings"].assign(week=date) for date, tables in replays.items())
+    cells = cells[(cells["method"] == "renewal") & (~cells["is_total"] | bool(cells["is_total"].all()))]
+    keys = (pd.MultiIndex.from_arrays([cells["week"] + lag, cells["region"]]) for lag in (_FORTNIGHT * 0, _FORTNIGHT))
+    now, later = (weeks.reindex(key) for key in keys)
+    cells = cells.assign(now=now.to_numpy(), later=later.to_numpy()).dropna(subset=["now", "later", "p_growing"])
+    cells = cells[(cells["now"] >= _FEWEST_CASES * whole) & (cells["now"] != cells["later"])]
+    for change in changes:
+        cells = cells[~cells["week"].dt.date.between(change - _BEFORE_A_CHANGE, change + _AFTER_A_CHANGE)]
+    return cells.assign(rose=cells["later"] > cells["now"])
+
+
+def summarise_trends(cells: pd.DataFrame) -> pd.DataFrame:
+    """Brier scores. A label is up or down, "likely" too; it opposes the forecast if `p_rise` leans the other way."""
+    later, rows = cells["week"] >= HELD_OUT_FROM, []
+    for period, own in (("all", cells), ("before August 2025", cells[~later]), ("from August 2025", cells[later])):
+        if own.empty or (period != "all" and len(own) == len(cells)):
+            continue
+        label = own["trend"].str.contains("growing").astype(int) - own["trend"].str.contains("declining")
+        labelled = label != 0
+        rows.append(
+            {
+                "period": period,
+                "dates": own["week"].nunique(),
+                "brier_p_growing": ((own["p_growing"] - own["rose"]) ** 2).mean(),
+                "brier_p_rise": ((own["p_rise"] - own["rose"]) ** 2).mean(),
+                "brier_base_rate": own["rose"].var(ddof=0),
+                "labelled": labelled.mean(),
+                "withheld": (own["trend"] == "not_estimated").mean(),
+                "label_right": ((label > 0) == own["rose"])[labelled].mean(),
+                "opposes_forecast": (label * np.sign(own["p_rise"] - 0.5) < 0)[labelled].mean(),
+            }
+        )
+    return pd.DataFrame(rows)

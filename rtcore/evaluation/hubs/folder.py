@@ -1,5 +1,6 @@
 """The files of a hub's folder."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -8,6 +9,7 @@ import pyarrow as pa
 from rtcore.data.counts import Counts, Region
 from rtcore.errors import InputError
 
+VISITS = "visits"
 _DATES = ("as_of", "date", "reference_date", "report_date")
 
 
@@ -31,10 +33,20 @@ def read_hub_table(folder: Path, name: str, *columns: str) -> pd.DataFrame:
 
 
 def hub_counts(folder: Path) -> Counts:
-    """With every vintage. The nation, `US` or `DE`, is a total."""
-    daily = holds_nowcasts(folder)
-    names = ("triangle", "report_date", "date", "region") if daily else ("vintages", "as_of", "date", "location")
-    table = read_hub_table(folder, *names, "value").dropna().set_axis(["vintage", "date", "region", "count"], axis=1)
+    """With every vintage, and with the emergency visits where the folder has them."""
+    if holds_nowcasts(folder):
+        return _counts(read_hub_table(folder, "triangle", "report_date", "date", "region", "value"), 1)
+    weekly = {
+        name: _counts(read_hub_table(folder, name, "as_of", "date", "location", "value"), 7)
+        for name in ("vintages", VISITS)
+        if (folder / f"{name}.parquet").is_file()
+    }
+    return replace(weekly.pop("vintages"), others=weekly)
+
+
+def _counts(table: pd.DataFrame, period_days: int) -> Counts:
+    """The nation, `US` or `DE`, is a total."""
+    table = table.dropna().set_axis(["vintage", "date", "region", "count"], axis=1)
     table = table.astype({"region": "category", "count": float})
     regions = {key: Region(key, key, is_total=key in ("US", "DE")) for key in table["region"].cat.categories}
-    return Counts(table, regions, period_days=1 if daily else 7, gaps_carry_over=False)
+    return Counts(table, regions, period_days=period_days, gaps_carry_over=False)

@@ -1,8 +1,6 @@
 """Weekly forecasts from each of a hub's reference dates, scored on the cells that its ensemble was scored on."""
 
-from collections.abc import Callable
-from dataclasses import replace
-from functools import partial
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -12,10 +10,8 @@ from rtcore.data.counts import Counts
 from rtcore.data.series import LEVELS
 from rtcore.errors import InputError
 from rtcore.evaluation.hubs.folder import read_hub_table
-from rtcore.evaluation.parallel import each
+from rtcore.evaluation.replay import Replays
 from rtcore.evaluation.scores import weighted_interval_score
-from rtcore.pipeline import compute
-from rtcore.settings.dataset import Dataset
 
 _CELL = ["reference_date", "location", "horizon"]
 _WEEK = pd.Timedelta(days=7)
@@ -23,10 +19,17 @@ _SEASON_STARTS_IN_MONTH = 8
 _NOWCAST_HELD = "nowcast held"
 
 
-def score_cells(
-    folder: Path, counts: Counts, dataset: Dataset, every_days: int, on_date: Callable[[pd.Timestamp], None]
-) -> pd.DataFrame:
-    """A row for each cell, with the scores of rtflow, the ensemble and the baseline. NaN where rtflow gave nothing."""
+def newest_weeks(folder: Path, every_days: int) -> list[pd.Timestamp]:
+    """The week before each reference date."""
+    dates = read_hub_table(folder, "scores", "reference_date")["reference_date"].drop_duplicates().sort_values()
+    return list(dates[:: max(every_days // 7, 1)] - _WEEK)
+
+
+def score_cells(folder: Path, counts: Counts, replays: Replays, levels: Sequence[float] = ()) -> pd.DataFrame:
+    """A row for each cell, with the scores of rtflow, the ensemble and the baseline. NaN where rtflow gave nothing.
+
+    `levels` are the hub's, where it does not score all 23.
+    """
     theirs = read_hub_table(folder, "scores", "model", *_CELL, "wis", "wis_log", "observed", "median")
     theirs = theirs[theirs["location"].isin([key for key, region in counts.regions.items() if not region.is_total])]
     ensemble, baseline = (
@@ -35,8 +38,8 @@ def score_cells(
     )
     if ensemble.empty:
         raise InputError(f"{folder / 'scores.parquet'} has no model whose name ends in 'ensemble'.")
-    dates = list(ensemble.index.unique("reference_date").sort_values()[:: max(every_days // 7, 1)])
-    ours = pd.concat(each(partial(_forecast, counts, dataset), dates, on_date))
+    dates = [week + _WEEK for week in replays]
+    ours = pd.concat(_forecast(tables, counts, week) for week, tables in replays.items())
     cells = ensemble[ensemble.index.isin(dates, level="reference_date")]
     quantiles, observed = (
         ours.reindex(index=cells.index, columns=LEVELS).to_numpy(float),
@@ -47,6 +50,7 @@ def score_cells(
         low, high = (quantiles[:, np.abs(LEVELS - level).argmin()] for level in (tail, 1 - tail))
         return np.asarray((low <= observed) & (observed <= high))
 
+    used = np.isin(LEVELS.round(4), np.round(levels or LEVELS, 4))
     scored = (
         cells[["wis", "wis_log", "median"]]
         .add_prefix("ensemble_")
@@ -55,8 +59,8 @@ def score_cells(
     return scored.assign(
         observed=observed,
         median=quantiles[:, len(LEVELS) // 2],
-        wis=weighted_interval_score(quantiles, observed, LEVELS),
-        wis_log=weighted_interval_score(np.log1p(quantiles), np.log1p(observed), LEVELS),
+        wis=weighted_interval_score(quantiles[:, used], observed, LEVELS[used]),
+        wis_log=weighted_interval_score(np.log1p(quantiles[:, used]), np.log1p(observed), LEVELS[used]),
         coverage_50=covered(0.25),
         coverage_90=covered(0.05),
         nowcast_coverage_90=ours.reindex(index=cells.index, columns=[_NOWCAST_HELD])[_NOWCAST_HELD],
@@ -82,26 +86,20 @@ def summarise_cells(cells: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def _forecast(counts: Counts, dataset: Dataset, reference: pd.Timestamp) -> pd.DataFrame:
-    """From the first vintage that holds the week before the reference date, and no later week."""
-    table = counts.table
-    vintage = table.loc[table["date"] == reference - _WEEK, "vintage"].min()
-    if pd.isna(vintage):
-        return pd.DataFrame()
-    known = replace(counts, table=table[(table["date"] < reference) & (table["vintage"] <= vintage)])
-    tables = compute(known, dataset, as_of=vintage.date()).tables
+def _forecast(tables: Mapping[str, pd.DataFrame], counts: Counts, week: pd.Timestamp) -> pd.DataFrame:
+    reference = week + _WEEK
     forecasts = tables["forecasts"]
     forecasts = forecasts.assign(
         reference_date=reference, location=forecasts["region"], horizon=(forecasts["date"] - reference) // _WEEK
     )
-    cells = forecasts.pivot(index=_CELL, columns="quantile", values="cases")
-    held = _nowcast_held(tables["nowcasts"], table, reference - _WEEK)
+    cells = forecasts.pivot(index=_CELL, columns="quantile", values="value")
+    held = _nowcast_held(tables["nowcasts"], counts.table, week)
     return cells.assign(**{_NOWCAST_HELD: held.reindex(cells.index.get_level_values("location")).to_numpy()})
 
 
 def _nowcast_held(nowcasts: pd.DataFrame, vintages: pd.DataFrame, week: pd.Timestamp) -> pd.Series:
     """By region: 1 where the week's 90% interval holds its last published count."""
     final = vintages[vintages["date"] == week].sort_values("vintage").groupby("region", observed=True)["count"].last()
-    wide = nowcasts[nowcasts["date"] == week].pivot(index="region", columns="quantile", values="cases")
+    wide = nowcasts[nowcasts["date"] == week].pivot(index="region", columns="quantile", values="value")
     both = wide.reindex(columns=[0.05, 0.95]).join(final, how="inner").dropna()
     return both["count"].between(both[0.05], both[0.95]).astype(float)

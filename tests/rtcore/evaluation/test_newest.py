@@ -22,7 +22,8 @@ def test_the_trend_is_right_with_no_setting_and_no_warning(name):
 )
 def test_a_fault_is_warned_of_and_its_setting_mends_it(name):
     without, with_setting = scored(name)
-    assert without.wrong >= 6 and without.warned >= 9
+    assert without.wrong <= 2 and without.warned >= 9
+    assert with_setting.right > without.right
     assert with_setting.wrong <= 1 and with_setting.warned <= 1
     assert with_setting.median_rt == pytest.approx(with_setting.true_rt, abs=0.08)
 
@@ -41,3 +42,41 @@ def test_few_cases_and_labelled_imports_give_the_true_rt(name):
     (row,) = score_situation(name, 20, seed=2027).itertuples()
     assert row.median_rt == pytest.approx(row.true_rt, rel=0.15)
     assert row.coverage_90 >= 0.8
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "outage_then_slow_catch_up",
+        "week_counted_twice",
+        "one_state_short",
+        "all_states_short",
+    ],
+)
+def test_a_faulty_report_does_not_turn_the_label(name):
+    assert scored(name)[-1].wrong <= 2
+
+
+@pytest.mark.parametrize("name", ["total_with_unassigned_cases", "outbreak_is_over", "tests_ramp_up"])
+def test_the_label_is_given_and_right(name):
+    row = scored(name)[-1]
+    assert row.right >= 7 and row.wrong == 0
+
+
+@pytest.mark.parametrize(
+    "name", ["one_off_batch", "source_changes_its_dating", "closed_for_a_long_weekend", "onsets_still_blank"]
+)
+def test_the_nowcast_survives_an_odd_vintage(name):
+    (row,) = scored(name)
+    assert row.wrong <= 2 and row.nowcast_error < 0.25
+
+
+def test_fewer_hospitals_reporting_is_no_decline():
+    (row,) = scored("fewer_hospitals_report")
+    assert row.wrong == 0 and row.median_rt == pytest.approx(row.true_rt, abs=0.05)
+
+
+def test_a_closed_population_runs_out_of_people_to_infect():
+    without, limited = scored("closed_population")
+    assert limited.median_rt == pytest.approx(limited.true_rt, rel=0.2)
+    assert limited.forecast_factor < 1.5 < without.forecast_factor
