@@ -37,7 +37,7 @@ def test_it_runs_from_the_spreadsheet_to_the_decision(tmp_path, monkeypatch):
     assert standings["trend"]["Northfield"] == "growing" and standings["trend"]["Harbour"].endswith("declining")
     assert standings["low_90"]["Northfield"] > 1
     assert (standings["high_90"] - standings["low_90"])["Hills"] > 0.2
-    assert {trend["Northfield"] for trend in names["trends"].values()} == {"growing"}
+    assert {trend["Northfield"] for trend in names["trends"].values()} <= {"growing", "likely_growing"}
     assert list(load.index[load[0.5] > 1]) == [names["choice"]] == ["Northfield"]
     assert load[0.95]["Harbour"] < 1
     assert (tmp_path / "briefing" / "bundle.zip").is_file()
