@@ -1,4 +1,4 @@
-"""From posteriors over the grid to the most likely Rt, its intervals and the chance that it is above 1."""
+"""From posteriors over the grid to the most likely Rt, its intervals and the probability that it is above 1."""
 
 import numpy as np
 
