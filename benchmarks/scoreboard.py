@@ -102,11 +102,11 @@ def _ignore(_item: object) -> None:
 
 
 PARTS: dict[str, Callable[[Path], Figures]] = {
-    "covid": partial(forecast_hub, "covid", 2),
-    "flu": partial(forecast_hub, "flu", 2),
-    "covid-alone": partial(forecast_hub, "covid", 2, with_visits=False),
-    "flu-alone": partial(forecast_hub, "flu", 2, with_visits=False),
-    "metrocast": partial(forecast_hub, "metrocast", 2),
+    "covid": partial(forecast_hub, "covid", 3),
+    "flu": partial(forecast_hub, "flu", 3),
+    "covid-alone": partial(forecast_hub, "covid", 3, with_visits=False),
+    "flu-alone": partial(forecast_hub, "flu", 3, with_visits=False),
+    "metrocast": partial(forecast_hub, "metrocast", 3),
     "nowcasts": nowcast_hub,
     "known-rt": partial(simulated, _known_rt, list(SCENARIOS)),
     "newest-day": partial(simulated, _newest_day, list(SITUATIONS)),

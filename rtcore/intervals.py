@@ -101,12 +101,14 @@ def fit_pairs(pairs: Pairs) -> IntervalFit:
         uncertainty_of_mean(fits, best.mean),
         daily_cdf(best.family, best.mean, best.sd, 3 * LONGEST_LAG_DAYS),
     )
-    if mean_sd > best.mean / 2:
+    if mean_sd > best.mean:
         raise InputError(
             f"These {len(lags):,} pairs cannot tell the mean, which may be far above their plain mean of "
             f"{lags.mean():.1f} days: too few of them began long enough ago. If the table is complete to a later day, "
             "give it as --as-of."
         )
+    if mean_sd > best.mean / 4:
+        notes.append("Warning: the mean is very uncertain. If the table is complete to a later day, give --as-of.")
     if (beyond := 1 - cdf[LONGEST_LAG_DAYS]) > 0.01:
         notes.append(
             f"The PMF ends at {LONGEST_LAG_DAYS} days, and so lacks the longest {beyond:.0%} of the intervals."

@@ -43,6 +43,7 @@ def intervals(
     from rtcore.ingest.table.pairs import read_pairs
     from rtcore.intervals import fit_pairs
     from rtcore.settings.dataset import Dataset
+    from rtcore.settings.lags import Lags
 
     figure = figure or (out and out.with_name(f"{out.stem}.png"))
     if figure and figure.suffix.lower() not in (".png", ".svg", ".pdf"):
@@ -67,7 +68,8 @@ def intervals(
             tell(f"Wrote {figure}")
     except OSError as error:
         raise InputError(f"Cannot write {error.filename}: {error.strerror}.") from None
-    value = f"{out},{fit.mean_sd:.2f}" if out else f"{fit.mean:.2f},{fit.sd:.2f},{fit.mean_sd:.2f}"
+    mean_sd = Lags.model_validate(fit).mean_sd
+    value = f"{out},{mean_sd:.2f}" if out else f"{fit.mean:.2f},{fit.sd:.2f},{mean_sd:.2f}"
     show(f"With its uncertainty, give it to --delay or --generation as: {value}")
     if not figure:
         tell("--out FILE.csv keeps its shape too, and draws it as FILE.png.")

@@ -10,12 +10,17 @@ from rtcore.aggregate.daily import FEWEST_CASES_A_WEEK, DailyEstimates, Status
 from rtcore.aggregate.frames import from_rows
 from rtcore.aggregate.levels import Height
 from rtcore.data.kernels import signal_kernel
+from rtcore.data.schemas import LIKELY, SURE
 from rtcore.data.series import RegionSeries
 from rtcore.methods import method_named
 from rtcore.settings.model import ModelSettings
 
-# The US CDC's cuts of the probability that Rt is above 1.
-_TRENDS = ((0.90, "growing"), (0.75, "likely_growing"), (0.25, "not_changing"), (0.10, "likely_declining"))
+_TRENDS = (
+    (SURE, "growing"),
+    (LIKELY, "likely_growing"),
+    (round(1 - LIKELY, 2), "not_changing"),
+    (round(1 - SURE, 2), "likely_declining"),
+)
 _LONGEST_USUAL_SILENCE_DAYS = 6
 _HOLIDAY_SLACK_DAYS = 3
 _OLDEST_CURRENT_ESTIMATE_DAYS = 7

@@ -21,6 +21,8 @@ GROWTH_COLUMNS = (
     "fastest_halving_days",
 )
 
+LIKELY, SURE = 0.75, 0.90
+"""The US CDC's cuts of the probability that Rt is on one side of 1."""
 LEVEL_NAMES = ("very_low", "low", "moderate", "high", "very_high")
 
 _REGION = [("region", _TEXT), ("region_name", _TEXT)]

@@ -1,11 +1,14 @@
 """Simulated countries whose regions share a course of Rt, fitted with pooling and without."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
 from rtcore.arrays import Floats
 from rtcore.data.counts import Counts, Region
 from rtcore.data.kernels import delay_pmf, generation_pmf
+from rtcore.evaluation.parallel import each
 from rtcore.evaluation.scores import QUANTILE_COLUMNS, scores
 from rtcore.models.recursions import autoregression
 from rtcore.models.simulate import Reporting, Transmission, simulate
@@ -42,14 +45,8 @@ def simulate_country(dataset: Dataset, rng: np.random.Generator, linked: bool = 
 
 def score_pooling(dataset: Dataset, countries: int, seed: int) -> pd.DataFrame:
     """By kind of region and span, on the days that have an estimate both ways."""
-    dataset, parts = dataset.changed(methods=["renewal"]), []
-    for number in range(countries):
-        for linked in (True, False):
-            counts, both = simulate_country(dataset, np.random.default_rng([seed, number, linked]), linked)
-            for way, pool in (("", True), ("_alone", False)):
-                found = compute(counts, dataset.changed(pool=pool)).tables["estimates"].astype({"date": _DATES.dtype})
-                both = both.merge(found.set_index(["region", "date"])[QUANTILE_COLUMNS].add_suffix(way).reset_index())
-            parts.append(both.dropna())
+    kinds = [(number, linked) for number in range(countries) for linked in (True, False)]
+    parts = each(partial(_both_ways, dataset.changed(methods=["renewal"]), seed), kinds, lambda _kind: None)
     rows = []
     for kind, table in pd.concat(parts).groupby("kind"):
         for span, days in _SPANS.items():
@@ -63,6 +60,14 @@ def score_pooling(dataset: Dataset, countries: int, seed: int) -> pd.DataFrame:
                 | {"ratio": pooled["score"] / alone["score"], "coverage_90": pooled["coverage_90"]}
             )
     return pd.DataFrame(rows)
+
+
+def _both_ways(dataset: Dataset, seed: int, kind: tuple[int, bool]) -> pd.DataFrame:
+    counts, both = simulate_country(dataset, np.random.default_rng([seed, *kind]), linked=kind[1])
+    for way, pool in (("", True), ("_alone", False)):
+        found = compute(counts, dataset.changed(pool=pool)).tables["estimates"].astype({"date": _DATES.dtype})
+        both = both.merge(found.set_index(["region", "date"])[QUANTILE_COLUMNS].add_suffix(way).reset_index())
+    return both.dropna()
 
 
 def _course(rng: np.random.Generator) -> Floats:

@@ -104,7 +104,13 @@ def _axes(log_density: Callable[[Floats], float], mode: Floats, step: float = 0.
 
 
 def uncertainty_of_mean(fits: list[FamilyFit], mean: float) -> float:
-    """The root mean square distance from `mean`, over all the families, each weighted by its evidence."""
+    """The distance from `mean` that holds 68% of the posterior, over all the families, each weighted by its evidence.
+
+    With few pairs the posterior has a long tail, and its sd would say more of that than of the mean.
+    """
     evidence = np.array([fit.log_evidence for fit in fits])
-    squares = [fit.weights @ (fit.means - mean) ** 2 for fit in fits]
-    return float(np.sqrt(np.exp(evidence - logsumexp(evidence)) @ squares))
+    shares = np.exp(evidence - logsumexp(evidence))
+    weights = np.concatenate([share * fit.weights for share, fit in zip(shares, fits, strict=True)])
+    distances = np.abs(np.concatenate([fit.means for fit in fits]) - mean)
+    order = distances.argsort()
+    return float(np.interp(2 * ndtr(1) - 1, weights[order].cumsum() - weights[order] / 2, distances[order]))

@@ -101,7 +101,7 @@ def test_national_wastewater_agrees_with_cases(data):
     [("us-flu-visits", "influenza", 0.8), ("us-rsv-visits", "rsv", 0.72), ("us-covid-visits", "covid", 0.6)],
 )
 def test_levels_learned_before_a_season_are_near_the_cdcs(data, dataset, column, equal):
-    levels = tables_of(data, dataset, dt.date(2025, 8, 1))
+    levels = tables_of(data, dataset, dt.date(2025, 8, 1), sigma=0.03, clean=False)
     names = levels["standings"].set_index("region")["region_name"]
     cuts = levels["levels"].groupby("region")["from_value"].agg(list).rename(names)
     weeks = pd.read_parquet(data / "mirror" / "us-visits" / "latest.parquet").query("county == 'All'")
@@ -112,4 +112,5 @@ def test_levels_learned_before_a_season_are_near_the_cdcs(data, dataset, column,
     weeks = weeks[pd.to_datetime(weeks["week_end"]) >= "2025-08-01"].dropna(subset=["theirs", "cuts"])
     ours = (weeks[[f"percent_visits_{column}"]].to_numpy(float) >= np.array(weeks["cuts"].tolist())).sum(axis=1)
     apart = np.abs(ours - weeks["theirs"].to_numpy(float))
+    print(dataset, (apart == 0).mean(), (apart <= 1).mean())
     assert len(apart) > 2000 and (apart == 0).mean() >= equal and (apart <= 1).mean() >= 0.98

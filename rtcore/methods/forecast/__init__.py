@@ -4,15 +4,13 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
-import numpy as np
-
 from rtcore.data.series import RegionSeries
 from rtcore.methods.base import Forecast, Newest, RegionEstimate, Trajectories
 from rtcore.methods.forecast.blend import Blend, blend, other_signal
 from rtcore.methods.forecast.learned import Learned, learn_forecasts
+from rtcore.methods.forecast.steering import steered_columns
 from rtcore.methods.forecast.trajectories import draw_trajectories
 from rtcore.methods.forecast.weekly import as_if_sound
-from rtcore.methods.renewal.columns import columns_of
 from rtcore.models.renewal.outlook import schedule
 from rtcore.models.reports import Reports
 from rtcore.prepare.snapshot import Snapshot
@@ -57,18 +55,13 @@ def _with_view(
     series: RegionSeries, estimate: RegionEstimate, view: Blend, paths: Trajectories, settings: ModelSettings
 ) -> RegionEstimate:
     newest, columns, others = estimate.newest, dict(estimate.columns), {}
+    p_rise = view.p_rise(series, newest.outlooks.get(MAIN) if newest else None)
     if newest and view.anchor:
-        steered = newest.posterior.steered(*view.anchor)
-        for name, values in columns_of(steered, settings).items():
-            days = np.arange(steered.first_day, steered.first_day + len(values))
-            own = np.isin(days, np.flatnonzero(~np.isnan(estimate.columns["rt"])))
-            columns[name] = columns[name].copy()
-            columns[name][days[own]] = values[own]
+        columns = steered_columns(estimate, newest, view.anchor, p_rise, settings)
     if newest:
         for name in newest.outlooks.keys() - {MAIN}:
             others[name] = other_signal(series, name, newest, view, settings).quantiles(
                 series, series.others[name].unit
             )
-    p_rise = view.p_rise(series, newest.outlooks.get(MAIN) if newest else None)
     forecast = Forecast(view.quantiles(series, series.unit), view.model, p_rise, dict(sorted(others.items())), paths)
     return replace(estimate, columns=columns, forecast=forecast)

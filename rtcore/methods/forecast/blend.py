@@ -28,6 +28,8 @@ _T_SCALE = np.sqrt((_FREEDOM - 2) / _FREEDOM)
 _MOST_LOG_GROWTH = 2.0
 # The regression's. It sees weekly sums, which hide the turn that daily reports show.
 _MOST_WEIGHT_ON_DAILY, _MOST_WEIGHT_ON_WEEKLY = 0.3, 0.7
+# Of the two views' errors in the course.
+_CORRELATION = 0.5
 _NEGLIGIBLE = 0.05
 _WIDEST_SD = 1.5
 
@@ -162,7 +164,10 @@ def _anchor(series: RegionSeries, learned: Learned, newest: Newest, weight: floa
     clarity = week / (week + OFFSET)
     latent = max(variance / clarity**2 - 1 / week - outlook.dispersion[0], variance / 4)
     theirs, weight = np.log(week / 7 * report.covers[0] / outlook.scale), weight * clarity**2
-    return (1 - weight) * own.mean[0] + weight * theirs, (1 - weight) * own.sd[0] + weight * np.sqrt(latent)
+    sds = (1 - weight) * own.sd[0], weight * np.sqrt(latent)
+    return (1 - weight) * own.mean[0] + weight * theirs, np.sqrt(
+        sds[0] ** 2 + sds[1] ** 2 + 2 * _CORRELATION * sds[0] * sds[1]
+    )
 
 
 def _by_report(learned: Learned, due: Reports, dispersion: Floats) -> Floats:

@@ -163,3 +163,12 @@ def test_rt_turns_with_the_forecast_at_the_seasons_usual_peak():
     analysis = rtcore.analyze(table, read=WEEKLY, disease="influenza")
     assert analysis.standings["p_rise"].max() < 0.5
     assert not analysis.standings["trend"].str.contains("growing").any()
+
+
+def test_a_likely_trend_never_points_against_the_chance_of_a_rise():
+    rng = np.random.default_rng(2026)
+    table = weekly(**{f"R{number}": rng.poisson(12 * 1.04 ** np.arange(20)) for number in range(30)})
+    standings = rtcore.analyze(table, read=WEEKLY, delay=(8, 4)).standings
+    against = standings[standings["p_rise"] < 0.5]
+    assert standings["trend"].str.contains("growing").mean() > 0.5
+    assert len(against) >= 2 and "likely_growing" not in set(against["trend"])

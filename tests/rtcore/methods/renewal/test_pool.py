@@ -3,9 +3,12 @@ import pandas as pd
 import pytest
 
 import rtcore
+from rtcore.ingest.sources import demo
 from rtcore.methods.renewal.pool import pool_regions
 from rtcore.methods.renewal.sweep import sweep_region
+from rtcore.pipeline import compute
 from rtcore.prepare import prepare
+from rtcore.settings.config import load_config
 from rtcore.settings.model import ModelSettings
 from tests.support.modes import simulated
 from tests.support.tables import counts_of, long_table
@@ -70,3 +73,11 @@ def test_a_region_fitted_alone_is_as_it_would_be_by_itself(fits):
     for table in ("estimates", "forecasts"):
         among = getattr(fits[1], table).query("region == 'L3'").reset_index(drop=True)
         pd.testing.assert_frame_equal(among, getattr(own, table))
+
+
+def test_the_demos_surge_lasts_to_the_newest_day():
+    dataset = load_config().dataset("demo").changed(methods=["renewal"])
+    result = compute(demo.parse(demo.generate(), dataset), dataset)
+    rt = result.tables["standings"].set_index("region")["rt"]
+    assert rt.to_numpy() == pytest.approx(demo.true_rt().groupby("region")["rt"].last().to_numpy(), abs=0.1)
+    assert not any("faulty" in warning for warning in result.warnings)
