@@ -46,7 +46,7 @@ def test_wastewater(tmp_path, monkeypatch):
 def test_from_a_line_list_to_a_situation_report(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     serial, delay, estimate, _ = follow("line-list.md", "line-list.csv")
-    assert "serial.csv,0.14" in serial and "plain mean is 3.4" in delay and "mean 3.85" in delay
+    assert "serial.csv,0.13" in serial and "plain mean is 3.4" in delay and "mean 3.85" in delay
     assert "'age_group'" not in estimate
     newest = pd.read_csv("rt.csv").iloc[-1]
     assert 1 < newest["low_90"] < 1.5 < newest["high_90"]

@@ -19,6 +19,13 @@ def line_list(seed, growth=0.12, cases=600, days=40):
 
 
 def test_a_growing_outbreaks_short_delays_do_not_bias_the_mean():
+    table = line_list(2026, cases=20_000)
+    assert (table["report"] - table["onset"]).dt.days.mean() < 5.8
+    assert rtcore.fit_interval(table, "onset", "report").mean == pytest.approx(7, abs=0.2)
+
+
+@pytest.mark.slow
+def test_the_interval_of_the_mean_holds_the_truth():
     tables = [line_list(seed) for seed in range(2026, 2086)]
     fits = [rtcore.fit_interval(table, "onset", "report") for table in tables]
     means, sds = np.array([(fit.mean, fit.mean_sd) for fit in fits]).T

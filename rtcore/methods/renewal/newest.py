@@ -42,10 +42,12 @@ def with_newest(
         f"faulty with probability {min(probability, 0.99):.0%}, and otherwise for a real change."
     )
     disputed = f"its reports from {date} may be faulty, or may show a real change"
+    is_holiday = any(one.kind is Kind.HOLIDAY and one.date and (date - one.date).days < 7 for one in series.findings)
     return replace(
         estimate,
         newest=replace(newest, sound=sound if probability > 0.5 else None),
-        findings=(Finding(date, Kind.FAULTY_REPORTS, detail),),
+        # A declared holiday that was deeper than expected is no news.
+        findings=() if is_holiday and not readings.in_dispute else (Finding(date, Kind.FAULTY_REPORTS, detail),),
         withheld=disputed if readings.in_dispute else estimate.withheld,
     )
 

@@ -23,7 +23,7 @@ class RegressionPrior:
     variance_region_weeks: float = 50.0
     own_variance_weeks: float = 15.0
     """A region's own errors count as much as all regions' after this many weeks."""
-    widening: float = 1.15
+    widening: float = 1.12
     """Errors on past weeks, revised and fitted, are smaller than those to come."""
     fastest_growth: float = 1.0
     """Of the log, a week. No forecast goes beyond it."""

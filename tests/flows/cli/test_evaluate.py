@@ -132,7 +132,7 @@ def test_a_hubs_nowcasts_are_scored_against_its_last_published_counts(tmp_path):
 def test_trends_are_scored_on_whether_the_count_rose_a_fortnight_later(tmp_path):
     hub = write_hub(tmp_path)
     vintages = pd.read_parquet(hub / "vintages.parquet")
-    growth = 1.15 ** ((vintages["date"] - vintages["date"].min()).dt.days / 7)
+    growth = 1.5 ** ((vintages["date"] - vintages["date"].min()).dt.days / 7)
     vintages.assign(value=(vintages["value"] * growth).round()).to_parquet(hub / "vintages.parquet")
     assert evaluate("--hub", hub, "--trends", "--every", 56, "--out", tmp_path / "scores.csv").exit_code == 0
     row = pd.read_csv(tmp_path / "scores.csv").iloc[0]

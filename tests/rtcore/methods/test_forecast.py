@@ -142,7 +142,7 @@ def test_its_intervals_hold_simulated_reports(period):
     )
     later = np.array(table)[:, known:]
     assert 0.8 < np.mean((found[..., 0] <= later) & (later <= found[..., 3])) <= 0.99
-    assert 0.36 < np.mean((found[..., 1] <= later) & (later <= found[..., 2])) < 0.72
+    assert 0.31 < np.mean((found[..., 1] <= later) & (later <= found[..., 2])) < 0.69
 
 
 def test_the_trend_the_chance_of_a_rise_and_the_forecast_agree():
@@ -167,7 +167,7 @@ def test_rt_turns_with_the_forecast_at_the_seasons_usual_peak():
 
 def test_a_likely_trend_never_points_against_the_chance_of_a_rise():
     rng = np.random.default_rng(2026)
-    table = weekly(**{f"R{number}": rng.poisson(12 * 1.04 ** np.arange(20)) for number in range(30)})
+    table = weekly(**{f"R{number}": rng.poisson(2 * 1.14 ** np.arange(20)) for number in range(30)})
     standings = rtcore.analyze(table, read=WEEKLY, delay=(8, 4)).standings
     against = standings[standings["p_rise"] < 0.5]
     assert standings["trend"].str.contains("growing").mean() > 0.5

@@ -154,6 +154,7 @@ def test_a_region_that_stopped_has_no_later_estimate_and_no_forecast(silence):
 
 def test_a_fit_that_does_not_converge_says_so_and_gives_no_numbers(monkeypatch):
     monkeypatch.setattr(mode, "_TOLERANCE", 0)
+    monkeypatch.setattr(mode, "_WIDEST_TOLERANCE", -1)
     found = renewal(REPORTS)
     assert (found.columns, found.newest, found.reason) == ({}, None, "the fit did not converge")
     assert [finding.kind for finding in found.findings] == [Kind.NOT_CONVERGED]
