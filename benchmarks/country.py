@@ -4,6 +4,7 @@ python -m benchmarks.country backfill INDIA_FILE [--beside RTFLOW]
 python -m benchmarks.country counties COUNTY_FILE [--beside RTFLOW]
 python -m benchmarks.country first-run INDIA_FILE [--beside RTFLOW]
 python -m benchmarks.country small GERMAN_FLU_FILE [--beside RTFLOW]
+python -m benchmarks.country areas
 python -m benchmarks.country regions
 python -m benchmarks.country dates
 """
@@ -15,6 +16,9 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from statistics import median
+
+import numpy as np
+import pandas as pd
 
 import rtcore
 from benchmarks.commands import simulate
@@ -74,6 +78,18 @@ def regions(command: Command, folder: Path, _source: None) -> None:
         print(f"run, {count:5,} simulated regions  {command('run', 'simulated', '--source', source, '--lake', count)}")
 
 
+def areas(command: Command, folder: Path, _source: None) -> None:
+    """Simulated weekly percentages of emergency visits, as for the US's health service areas."""
+    rng, weeks = np.random.default_rng(1), pd.date_range("2022-07-02", periods=208, freq="7D")
+    phase = 2 * np.pi * (np.arange(len(weeks)) + rng.normal(0, 1.5, (950, 1))) / 52.18
+    visits = np.exp(rng.normal(7.5, 1, (950, 1)))
+    percent = 100 * rng.poisson(visits * (0.002 + 0.06 * np.exp(-4 * (1 + np.cos(phase))))) / visits
+    table = pd.DataFrame(percent.round(2).T, weeks.rename("date")).add_prefix("Area ").rename_axis(columns="region")
+    table.stack().rename("percent").to_csv(folder / "areas.csv")
+    options = ("--source", "areas.csv", "--signal", "share", "--disease", "influenza")
+    print(f"run, 950 areas of 208 weeks    {command('run', 'simulated', *options)}")
+
+
 def dates(command: Command, folder: Path, _source: None) -> None:
     """`cori` is quick, and lets the backfill's own use of memory show."""
     options = ("simulated", "--source", simulate(folder / "cases.csv", 37, 1500, 200), "--method", "cori")
@@ -90,6 +106,7 @@ def main() -> None:
         "counties": counties,
         "small": small,
         "first-run": first_run,
+        "areas": areas,
         "regions": regions,
         "dates": dates,
     }
@@ -98,7 +115,7 @@ def main() -> None:
     parser.add_argument("file", nargs="?", type=Path)
     parser.add_argument("--beside", metavar="RTFLOW", type=Path, help="another install's `rtflow` program")
     options = parser.parse_args()
-    if (options.file is None) != (options.name in ("regions", "dates")):
+    if (options.file is None) != (options.name in ("areas", "regions", "dates")):
         parser.error(f"{options.name} takes {'no' if options.file else 'a'} file")
     for program in filter(None, (RTFLOW, options.beside)):
         with tempfile.TemporaryDirectory() as name:

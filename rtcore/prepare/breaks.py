@@ -8,6 +8,8 @@ import numpy as np
 
 from rtcore.arrays import Floats
 from rtcore.data.series import Finding, Kind, RegionSeries
+from rtcore.models.reports import Reports
+from rtcore.models.weekdays import weekday_effects
 
 
 @dataclass(frozen=True)
@@ -89,6 +91,8 @@ def _unexplained(series: RegionSeries, days: np.ndarray, most_variance: float) -
     counts[repaired & (np.cumsum(~repaired[::-1])[::-1] > 0)] = np.nan
     if any(finding.kind in (Kind.EXCLUDED, Kind.INCOMPLETE) for finding in series.findings):
         counts[repaired] = np.nan
+    for day in ((one.date - series.start).days for one in series.findings if one.kind is Kind.HOLIDAY and one.date):
+        counts[repaired & (np.abs(days - day) < 7)] = np.nan
     if shares := series.shares:
         counts /= (shares.completeness * shares.holiday * shares.effort)[days]
         inherited = (shares.step_variance + shares.change_variance)[days[0] :].cumsum()[days - days[0]]
@@ -102,7 +106,7 @@ def _departures(counts: Floats, test: _Test, period: int) -> tuple[np.ndarray, F
     logs, length = np.log(counts + 0.5), counts.shape[1]
     settled = max(length - test.newest, test.course)
     if period == 1:
-        logs = logs - _weekday_effects(logs[:, :settled])[:, np.arange(length) % 7]
+        logs = logs - np.array([_log_weekday_effects(row, settled) for row in counts])
     width = 7 if period == 1 else 3
     scatter = _scatter(logs[:, :settled], width) ** 2 * width / (width - 1)
     # Earlier holidays and faults are no part of the usual noise.
@@ -113,8 +117,8 @@ def _departures(counts: Floats, test: _Test, period: int) -> tuple[np.ndarray, F
     )
     known = np.maximum((~np.isnan(scatter)).sum(axis=1), 1)
     poisson = np.where(np.isnan(scatter), 0, 1 / (counts[:, width // 2 : settled - width // 2] + 1)).sum(axis=1) / known
-    # Weekday effects took up some of the noise, and add some to the newest days; few reports tell it poorly.
-    of_one = np.nansum(scatter, axis=1) / known * (1 + (14 if period == 1 else 7) / known)
+    # Few reports tell the noise poorly.
+    of_one = np.nansum(scatter, axis=1) / known * (1 + 7 / known)
     noise = np.maximum(of_one - poisson, _LEAST_NOISE**2)
 
     runs = [
@@ -147,11 +151,13 @@ def _against_course(
     return np.nan_to_num(np.where(size > course / 2, seen - expected, 0)), variance
 
 
-def _weekday_effects(logs: Floats) -> Floats:
-    """By row, for each of the first seven columns' weekdays."""
-    excess = _scatter(logs, 7)
-    weekday = (np.arange(3, logs.shape[1] - 3)[:, None] % 7 == np.arange(7)) * 1.0
-    return np.asarray(np.nan_to_num(excess) @ weekday / np.maximum(~np.isnan(excess) @ weekday, 1))
+def _log_weekday_effects(counts: Floats, settled: int) -> Floats:
+    """Learned from the days before `settled`."""
+    effects, day = np.ones(len(counts)), np.flatnonzero(~np.isnan(counts))
+    reports = Reports.whole(day, np.ones(len(day), np.int64), counts[day])
+    if (day < settled).any():
+        effects[day] = np.concatenate(weekday_effects(reports[day < settled], reports[day >= settled]))
+    return np.log(effects)
 
 
 def _scatter(logs: Floats, width: int) -> Floats:
