@@ -25,8 +25,8 @@ from benchmarks.commands import simulate
 from benchmarks.measure import RTFLOW, Cost, rtflow
 
 Command = Callable[..., Cost]
-_BACKFILL = (dt.date(2021, 3, 3), dt.date(2021, 4, 16), dt.date(2021, 5, 31))
-"""The first, middle and last of 90 dates."""
+_BACKFILL = (dt.date(2021, 4, 1), dt.date(2021, 4, 16), dt.date(2021, 4, 30))
+"""The first, middle and last of 30 dates."""
 _TUTORIAL = Path(__file__).resolve().parents[1] / "docs" / "examples" / "clinics.csv"
 
 
@@ -37,7 +37,7 @@ def backfill(command: Command, folder: Path, india: Path) -> None:
     one = sorted(singles, key=lambda cost: cost.seconds)[1]
     many = command("backfill", *options, "--start", _BACKFILL[0], "--end", _BACKFILL[-1], "--lake", "many")
     print(f"run, the median of three dates {one}")
-    print(f"backfill, 90 dates             {many}  {many.seconds / one.seconds:.1f} times one run")
+    print(f"backfill, 30 dates             {many}  {many.seconds / one.seconds:.1f} times one run")
     for day in _BACKFILL:
         alone, together = (rtcore.Lake(folder / lake).read("estimates", "india", day) for lake in (f"on-{day}", "many"))
         same_days = alone["rt"].isna().equals(together["rt"].isna())
@@ -51,13 +51,13 @@ def counties(command: Command, _folder: Path, source: Path) -> None:
 
 
 def small(command: Command, _folder: Path, german_flu: Path) -> None:
-    """The quickest of five, after one that compiles."""
+    """The quickest of three, after one that compiles."""
     commands = {
         "estimate, the tutorial's file": ("estimate", _TUTORIAL, "--disease", "influenza", "--out", "rt.csv"),
         "run germany-flu, no figures": ("run", "germany-flu", "--source", german_flu, "--no-figures", "--force"),
     }
     for label, arguments in commands.items():
-        print(f"{label:30} {min([command(*arguments) for _ in range(6)][1:], key=lambda cost: cost.seconds)}")
+        print(f"{label:30} {min([command(*arguments) for _ in range(4)][1:], key=lambda cost: cost.seconds)}")
 
 
 def first_run(command: Command, folder: Path, india: Path) -> None:

@@ -36,26 +36,34 @@ _SIMULATED = Dataset(name="simulated").changed(delay=(6, 3))
 Figures = Iterator[tuple[str, float]]
 
 
-def forecast_hub(name: str, every_weeks: int, data: Path, with_visits: bool = True) -> Figures:
+def forecast_hub(name: str, dates: Callable[[pd.Series], pd.Series], data: Path, with_visits: bool = True) -> Figures:
     folder = data / "hubs" / name
     target, counts = hub_target(folder), hub_counts(folder)
-    dataset, weeks = hub_dataset(target), newest_weeks(folder, 7 * every_weeks)
+    dataset, weeks = hub_dataset(target), list(dates(pd.Series(newest_weeks(folder, 7))))
     changes = [change.date for change in load_config().dataset(dataset.name).reporting_changes]
     if not with_visits:
         counts, dataset = replace(counts, others={}), Dataset(name="hub").changed(disease=dataset.disease)
-        weeks = [week for week in weeks if week >= HELD_OUT_FROM]
     replays = replay(counts, dataset, weeks, _ignore)
     cells = score_cells(folder, counts, replays, target.outputs["quantile"].ids)
-    for period, own in (("all", cells), ("from August 2025", cells[cells["reference_date"] >= HELD_OUT_FROM])):
-        if period != "all" or with_visits:
-            yield from _named(period, summarise_cells(own).iloc[0], "vs_ensemble", "coverage_90")
+    yield "dates", len(replays)
+    yield from _named("forecast", summarise_cells(cells).iloc[0], "vs_ensemble", "vs_baseline", "coverage_90")
     if with_visits and dataset.signal == "count":
         # Only COVID-19's truth is left out around the change in reporting, as in the published yardstick.
-        for _, row in summarise_trends(trend_cells(counts, replays, changes * (name == "covid"))).iterrows():
-            yield from _named(row["period"], row, "brier_p_growing", "brier_p_rise", "labelled", "opposes_forecast")
+        row = summarise_trends(trend_cells(counts, replays, changes * (name == "covid"))).iloc[0]
+        columns = "brier_p_growing", "brier_p_rise", "brier_base_rate", "labelled", "label_right", "opposes_forecast"
+        yield from _named("trend", row, *columns)
     if with_visits and (folder / f"{OTHER_SCORES}.parquet").is_file():
-        for _, row in score_other_targets(folder, replays).iterrows():
-            yield from _named(f"{row['period']}: {row['target']}", row, "rtflow", "ensemble", "baseline")
+        for _, row in score_other_targets(folder, replays).query("period == 'all'").iterrows():
+            yield from _named(row["target"], row, "rtflow", "ensemble", "baseline")
+
+
+def _earlier(weeks: pd.Series) -> pd.Series:
+    """Every fifth, for speed. So few dates show a change in a model, but are no fair measure of its skill."""
+    return weeks[weeks < HELD_OUT_FROM][::-5][::-1]
+
+
+def _later(weeks: pd.Series) -> pd.Series:
+    return weeks[weeks >= HELD_OUT_FROM]
 
 
 def nowcast_hub(data: Path) -> Figures:
@@ -89,7 +97,7 @@ def _signal(name: str) -> dict[str, float]:
 
 
 def linked(_data: Path) -> Figures:
-    for _, row in score_pooling(_SIMULATED, 12, SEED).iterrows():
+    for _, row in score_pooling(_SIMULATED, 8, SEED).iterrows():
         yield from _named(f"{row['regions']}: {row['span']}", row, "ratio", "coverage_90")
 
 
@@ -101,18 +109,24 @@ def _ignore(_item: object) -> None:
     pass
 
 
-PARTS: dict[str, Callable[[Path], Figures]] = {
-    "covid": partial(forecast_hub, "covid", 3),
-    "flu": partial(forecast_hub, "flu", 3),
-    "covid-alone": partial(forecast_hub, "covid", 3, with_visits=False),
-    "flu-alone": partial(forecast_hub, "flu", 3, with_visits=False),
-    "metrocast": partial(forecast_hub, "metrocast", 3),
+QUICK: dict[str, Callable[[Path], Figures]] = {
+    "covid": partial(forecast_hub, "covid", _earlier),
+    "flu": partial(forecast_hub, "flu", _earlier),
+    "metrocast": partial(forecast_hub, "metrocast", lambda weeks: weeks[::3]),
     "nowcasts": nowcast_hub,
     "known-rt": partial(simulated, _known_rt, list(SCENARIOS)),
     "newest-day": partial(simulated, _newest_day, list(SITUATIONS)),
     "signals": partial(simulated, _signal, list(SIGNAL_SCENARIOS)),
     "linked": linked,
 }
+HELD_OUT: dict[str, Callable[[Path], Figures]] = {
+    "covid-later": partial(forecast_hub, "covid", _later),
+    "flu-later": partial(forecast_hub, "flu", _later),
+    "covid-alone": partial(forecast_hub, "covid", _later, with_visits=False),
+    "flu-alone": partial(forecast_hub, "flu", _later, with_visits=False),
+}
+"""Every date from August 2025. They are for reporting a model, not choosing one, so they run only when named."""
+PARTS = QUICK | HELD_OUT
 
 
 def measure(part: str, data: Path = DATA) -> pd.Series:
@@ -126,7 +140,9 @@ def recorded() -> pd.Series:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.scoreboard", description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; all by default")
+    parser.add_argument(
+        "parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; by default, all up to linked"
+    )
     parser.add_argument("--record", action="store_true", help=f"write the figures to {RECORD.name}")
     options = parser.parse_args()
     if unknown := set(options.parts) - set(PARTS):
@@ -134,7 +150,7 @@ def main() -> None:
     if not DATA.is_dir():
         parser.error(f"no real data at {DATA}: set RTFLOW_TEST_DATA")
     record = {part: own.droplevel("part") for part, own in recorded().groupby("part")}
-    for part in options.parts or PARTS:
+    for part in options.parts or QUICK:
         began = time.perf_counter()
         table = measure(part).to_frame("now").assign(recorded=record.get(part))
         change = table["now"] / table["recorded"].astype(float) - 1

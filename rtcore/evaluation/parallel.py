@@ -11,7 +11,7 @@ Item = TypeVar("Item")
 Found = TypeVar("Found")
 
 # Fewer do not repay the start of a process.
-_FEWEST_ITEMS = 12
+_FEWEST_ITEMS = 6
 _work: list[Callable[[Any], Any]] = []
 
 

@@ -27,7 +27,7 @@ _T_SCALE = np.sqrt((_FREEDOM - 2) / _FREEDOM)
 # These two were chosen on India's and the US's daily cases of 2020, and the US hubs before August 2025.
 _MOST_LOG_GROWTH = 2.0
 # The regression's. It sees weekly sums, which hide the turn that daily reports show.
-_MOST_WEIGHT_ON_DAILY, _MOST_WEIGHT_ON_WEEKLY = 0.3, 0.7
+_MOST_WEIGHT_ON_DAILY, _MOST_WEIGHT_ON_WEEKLY = 0.3, 0.95
 # Of the two views' errors in the course.
 _CORRELATION = 0.5
 _NEGLIGIBLE = 0.05
