@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from typing import Any, TypeVar
 
-from rtcore.cores import usable_cores
+from rtcore.cores import keep_to_one_core, usable_cores
 
 Item = TypeVar("Item")
 Found = TypeVar("Found")
@@ -33,6 +33,8 @@ def each(work: Callable[[Item], Found], items: Sequence[Item], on_item: Callable
 
 def _keep(work: Callable[[Any], Any]) -> None:
     _work.append(work)
+    # Each process has one core to itself: threads would only wait for each other.
+    keep_to_one_core()
 
 
 def _run(item: Any) -> Any:
