@@ -1,7 +1,7 @@
 """Strata, such as age groups, are estimated as regions of their own, in a second pass over the same stages."""
 
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import pandas as pd
 
@@ -40,10 +40,8 @@ def inputs_of_strata(inputs: Inputs) -> Inputs | None:
 
 def _for_strata(rules: tuple[Rule, ...], strata: Counts) -> tuple[Rule, ...]:
     named = [(rule, key) for rule in rules for key, each in strata.regions.items() if each.stratum_of == rule.region]
-    return (
-        *(rule for rule in rules if rule.region is None),
-        *(rule.model_copy(update={"region": key}) for rule, key in named),
-    )
+    found: list[Any] = [rule.model_copy(update={"region": key}) for rule, key in named]
+    return (*(rule for rule in rules if rule.region is None), *found)
 
 
 def with_strata(whole: Result, of_strata: Result | None, counts: Counts) -> Result:
