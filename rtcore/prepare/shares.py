@@ -112,7 +112,7 @@ def with_effort(series: RegionSeries, denominators: Floats) -> RegionSeries:
     reports, day = series.usable_reports(), np.arange(series.days)
     # The denominators of days that one report covers are averaged, which suits tests and shares of hospitals alike.
     daily = np.interp(day, known, denominators[known])
-    listed = span_sums((denominators > 0) * 1.0, reports.first_day.clip(0), reports.day)
+    listed = span_sums((denominators > 0).astype(float), reports.first_day.clip(0), reports.day)
     sums = span_sums(np.nan_to_num(denominators), reports.first_day.clip(0), reports.day)
     daily[reports.day] = np.where(listed > 0, sums / np.maximum(listed, 1), daily[reports.day])
     effort = daily / denominators[known[known > known[-1] - 7]].mean()
