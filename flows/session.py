@@ -22,7 +22,7 @@ from rtcore.settings.dataset import Dataset
 from rtcore.workers import Workers
 
 # Less work than this is over before worker processes would have repaid their start.
-_REGION_DAYS_FOR_WORKERS = 25_000
+_REGION_DAYS_FOR_WORKERS = 60_000
 _MOST_WORKERS = 8
 
 
