@@ -108,6 +108,7 @@ def test_a_second_signal_narrows_rt_and_has_its_own_forecast():
     alone, joint = rtcore.analyze(few, **EXACT), with_visits(shares(), few)
     widths = [(each.estimates["high_90"] - each.estimates["low_90"]).dropna()[:100].mean() for each in (alone, joint)]
     assert widths[1] < 0.7 * widths[0]
+    assert joint.estimates["infections"].sum() == pytest.approx(few["new_cases"].sum(), rel=0.2)
     assert set(joint.observations["signal"]) == {"main", "visits"}
     first = joint.signal_forecasts.query("quantile == 0.5").iloc[0]
     assert first["signal"] == "visits"
