@@ -1,37 +1,80 @@
-"""Sums of short rows, four numbers at a time, for compiled code.
+"""Blocks of numbers that compiled code keeps in the processor's vector registers.
 
-The filter's rows hold some 20 numbers. A plain loop over so few spends most of its time deciding how to run.
+The filter's rows hold some 20 numbers. A plain loop over so few spends most of its time deciding how to run. Every
+matrix here is of floats, C-contiguous, and a whole number of blocks wide. Nothing checks an index.
 """
 
 from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
+from numba.extending import intrinsic, models, register_model
 
-WIDTH = 4
-"""The length of a row must be a multiple of this."""
+WIDTH = 8
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+_LANES = [ir.IntType(32)(lane) for lane in range(WIDTH)]
+
+
+class _Block(types.Type):  # type: ignore[misc]
+    pass
+
+
+_BLOCK = _Block("block")
+register_model(_Block)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+
+
+def _address(context: Any, builder: Any, kind: Any, matrix: Any, row: Any, column: Any) -> Any:
+    array = context.make_array(kind)(context, builder, matrix)
+    return builder.gep(array.data, [builder.add(builder.mul(row, builder.extract_value(array.shape, 1)), column)])
 
 
 @intrinsic  # type: ignore[untyped-decorator]
-def add_row(_typing: Any, into: Any, into_row: Any, weight: Any, source: Any, source_row: Any) -> Any:
-    """into[into_row] += weight × source[source_row], for C-contiguous matrices of floats with as many columns."""
+def zeros(_typing: Any) -> Any:
+    return _BLOCK(), lambda *_: ir.Constant(_VECTOR, None)
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        matrices = [context.make_array(signature.args[at])(context, builder, arguments[at]) for at in (0, 3)]
-        columns = builder.extract_value(matrices[0].shape, 1)
-        starts = [
-            builder.bitcast(builder.gep(matrix.data, [builder.mul(arguments[at], columns)]), _VECTOR.as_pointer())
-            for matrix, at in zip(matrices, (1, 4), strict=True)
-        ]
+
+@intrinsic  # type: ignore[untyped-decorator]
+def load(_typing: Any, matrix: Any, row: Any, column: Any) -> Any:
+    """matrix[row, column : column + WIDTH]"""
+
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.load(_address(context, builder, matrix, *arguments), align=8, typ=_VECTOR)
+
+    return _BLOCK(matrix, types.intp, types.intp), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def store(_typing: Any, matrix: Any, row: Any, column: Any, block: Any) -> Any:
+    """matrix[row, column : column + WIDTH] = block"""
+
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> None:
+        address = _address(context, builder, matrix, *arguments[:3])
+        builder.store(arguments[3], builder.bitcast(address, _VECTOR.as_pointer()), align=8)
+
+    return types.none(matrix, types.intp, types.intp, _BLOCK), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def store_down(_typing: Any, matrix: Any, row: Any, column: Any, block: Any) -> Any:
+    """matrix[row : row + WIDTH, column] = block"""
+
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> None:
+        own, first, column, block = arguments
+        for down, lane in enumerate(_LANES):
+            address = _address(context, builder, matrix, own, builder.add(first, first.type(down)), column)
+            builder.store(builder.extract_element(block, lane), address)
+
+    return types.none(matrix, types.intp, types.intp, _BLOCK), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def add_times(_typing: Any, block: Any, weight: Any, other: Any) -> Any:
+    """block + weight × other"""
+
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         weights = ir.Constant(_VECTOR, ir.Undefined)
-        for lane in range(WIDTH):
-            weights = builder.insert_element(weights, arguments[2], ir.IntType(32)(lane))
-        with cgutils.for_range(builder, builder.udiv(columns, columns.type(WIDTH))) as loop:
-            own, added = (builder.gep(start, [loop.index]) for start in starts)
-            product = builder.fmul(weights, builder.load(added, align=8))
-            builder.store(builder.fadd(builder.load(own, align=8), product), own, align=8)
+        for lane in _LANES:
+            weights = builder.insert_element(weights, arguments[1], lane)
+        return builder.fadd(arguments[0], builder.fmul(weights, arguments[2], flags=["contract"]), flags=["contract"])
 
-    return types.none(into, types.intp, types.float64, source, types.intp), generate
+    return _BLOCK(_BLOCK, types.float64, _BLOCK), generate

@@ -112,7 +112,7 @@ def _is_suspect(mode: Mode, steady: PathPrior) -> bool:
     """A quick test for a step on each day at once (de Jong and Penzer 1998), or an outlier that is not yet settled."""
     days = _first_days(mode)
     mode.system.set_prior(steady)
-    smoothed, variance = mode.system.smooth(), FAULTS.sds[0] ** 2
+    smoothed, variance = mode.system.scores(testing=[FAULT]), FAULTS.sds[0] ** 2
     widening = 1 + variance * smoothed.information[FAULT, days]
     support = (variance * smoothed.score[FAULT, days] ** 2 / widening - np.log(widening)) / 2
     return log_sum(support) > np.log(len(days)) or not _all_believed(mode, days[-_SETTLING_REPORTS:][0] - mode.shift)
@@ -131,10 +131,10 @@ def _likeliest_fault(mode: Mode, steady: PathPrior) -> tuple[Fault, float]:
     system.observation_noise[unsettled] = variance[unsettled]
     system.set_prior(steady)
     faults = [Fault(int(day), *kind) for day in days - mode.shift for kind in product(FAULTS.sds, FAULTS.persistences)]
-    found = np.empty(len(faults))
+    found, before = np.empty(len(faults)), system.filter_to(int(days[0]))
     for index, fault in enumerate(faults):
         system.set_fault(fault)
-        found[index] = system.log_likelihood()
+        found[index] = system.log_likelihood(since=before)
     return faults[int(found.argmax())], log_sum(found) - np.log(len(found)) - found.max()
 
 

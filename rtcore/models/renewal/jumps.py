@@ -63,7 +63,7 @@ def fit_jumps(system: RenewalSystem, calm: PathPrior, rounds: int = _ROUNDS) -> 
     variance = small + jumps_a_day * JUMP.sd**2
     for _ in range(rounds):
         system.set_prior(replace(calm, sigma=np.sqrt(variance)))
-        smoothed, large = system.smooth(), small + JUMP.sd**2
+        smoothed, large = system.scores(), small + JUMP.sd**2
         information = np.maximum(smoothed.information[RT, 1:], 0)
         share = np.maximum(1 - variance * information, 1e-6)
         evidence = _Evidence(smoothed.score[RT, 1:] / share, information / share)

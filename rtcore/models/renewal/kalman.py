@@ -2,35 +2,30 @@
 
 Each day, every equation in turn sets one series to a weighted sum of recent values plus Gaussian noise, and that value
 may then be observed any number of times. The state holds only the recent values, each series in a ring of slots.
-The backward pass is the disturbance smoother of de Jong, and of Durbin and Koopman.
+The backward pass is the disturbance smoother of de Jong, and the means follow from it as in Koopman (1993).
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from rtcore.arrays import Bools, Floats, Ints
-from rtcore.models.compiled import compiled
-from rtcore.models.vectors import WIDTH, add_row
+from rtcore.arrays import Floats, Ints
+from rtcore.models.renewal import passes
+from rtcore.models.vectors import WIDTH
 
 Term = tuple[int, Sequence[int]]
 """A series, by the number of its equation, and the lags at which it is read."""
 
-# Beyond this many terms, one pass over the whole matrix is quicker than a row and a column for each.
-_FEW_TERMS = 5
-
 
 @dataclass(frozen=True)
-class Smoothed:
-    """Given all observations. Arrays are by equation and day, but for the last two."""
+class Scores:
+    """Given all observations. The first two arrays are by equation and day, and the others by observation."""
 
     log_likelihood: float
-    mean: Floats
-    variance: Floats
-    """Zero for the equations that were not asked for."""
-    covariance: Floats
-    """With the value that was asked for; zero for those that are set after it."""
     score: Floats
     """The slope of the log-likelihood in each offset."""
     information: Floats
@@ -40,28 +35,40 @@ class Smoothed:
     observation_information: Floats
 
 
+@dataclass(frozen=True)
+class Smoothed(Scores):
+    mean: Floats
+    variance: Floats
+    """Zero for the equations that were not asked for."""
+    covariance: Floats
+    """With the value that was asked for; zero for those that are set after it."""
+
+
+class Filtered(NamedTuple):
+    """The state as a day begins, and the log-likelihood of the observations before it."""
+
+    day: int
+    moments: Floats
+    log_likelihood: float
+
+
 class LinearSystem:
     """Fill in `weights`, `offset`, `noise`, `observed` and `observation_noise`, then filter or smooth."""
 
     def __init__(self, equations: Sequence[Sequence[Term]], days: int, observed_series: Ints, observed_day: Ints):
-        reads = [[(series, lag) for series, lags in terms for lag in lags] for terms in equations]
-        depth = np.ones(len(equations), dtype=np.int64)
-        for equation, pairs in enumerate(reads):
-            for series, lag in pairs:
-                depth[series] = max(depth[series], lag + (series < equation))
-        first_slot, day = np.cumsum(depth) - depth, np.arange(days)[:, None]
-        sources, lags = np.array([pair for pairs in reads for pair in pairs]).T
-        self._bounds = np.cumsum([0] + [len(pairs) for pairs in reads])
-        self._reads = first_slot[sources] + (day - lags) % depth[sources]
-        self._writes = first_slot + day % depth
-        self._weights = np.zeros(self._reads.shape)
+        reads = tuple(tuple((series, lag) for series, lags in terms for lag in lags) for terms in equations)
+        self._tables, self._ends, self._width, may_sleep = _lay_out(reads)
+        self._wakes = np.where(may_sleep, days, 0)
+        self._wakes[observed_series] = 0
+        bounds = self._tables[0].tolist()
+        self._weights = np.zeros((days, bounds[-1]))
         steps = observed_day * len(equations) + observed_series
         self._order = np.argsort(steps, kind="stable")
         self._observed_at = steps[self._order]
-        slots = -(-int(depth.sum()) // WIDTH) * WIDTH
-        self._rows, self._gains = np.zeros((days, len(equations), slots)), np.zeros((len(steps), slots))
+        self._gains, self._innovations = np.zeros((len(steps), self._width)), np.zeros((2, len(steps)))
+        self._none_kept = np.full(len(equations), -1), np.zeros((0, self._width))
 
-        self.weights = np.split(self._weights, self._bounds[1:-1], axis=1)
+        self.weights = [self._weights[:, first:end] for first, end in zip(bounds, bounds[1:], strict=False)]
         """For each equation, by day and term."""
         self.offset = np.zeros((len(equations), days))
         self.noise = np.zeros((len(equations), days))
@@ -69,153 +76,92 @@ class LinearSystem:
         self.observation_noise = np.ones(len(steps))
         """A variance, as `noise` is."""
 
-    def log_likelihood(self) -> float:
-        return self._filter(self._rows[:0])[0]
+    def filter_to(self, day: int) -> Filtered:
+        moments = self._no_moments()
+        return Filtered(day, moments, self._forward(self._wakes.copy(), moments, 0, day, self._none_kept)[0])
+
+    def log_likelihood(self, since: Filtered | None = None) -> float:
+        """`since` saves filtering the earlier days again, if nothing in them has changed."""
+        day, moments, before = (since.day, since.moments.copy(), since.log_likelihood) if since else (0, None, 0.0)
+        moments = self._no_moments() if moments is None else moments
+        return before + self._forward(self._wakes.copy(), moments, day, len(self._weights), self._none_kept)[0]
+
+    def mean(self) -> Floats:
+        """As `smooth` gives it, for less than half the work."""
+        wakes = self._wakes.copy()
+        return self._respond(wakes, self.offset + self.noise * self._both_ways(wakes, curving=False)[1][0])
+
+    def scores(self, testing: Sequence[int] = ()) -> Scores:
+        """Those of a series that is exactly 0 are left at 0, unless it is named in `testing`."""
+        wakes = self._wakes.copy()
+        for series in testing:
+            wakes[series] = 0
+        log_likelihood, found, of_observations = self._both_ways(wakes)
+        return Scores(log_likelihood, found[0], found[1], of_observations[0], of_observations[1])
 
     def smooth(self, variances_of: Sequence[int] = (), covariance_with: tuple[int, int] | None = None) -> Smoothed:
-        """`covariance_with` is a series and a day."""
-        log_likelihood, mean, innovations = self._filter(self._rows)
-        wanted = np.zeros(len(self.offset), dtype=np.bool_)
-        wanted[list(variances_of)] = True
-        anchor = covariance_with[1] * len(wanted) + covariance_with[0] if covariance_with else -1
-        moments, of_observations = np.zeros((4, *mean.shape)), np.zeros(innovations.shape)
-        _backward(
-            self._bounds, self._reads, self._writes, self._weights, self._order, self._observed_at, innovations,
-            self._rows, self._gains, wanted, anchor, mean, moments, of_observations,
+        """`covariance_with` is a day, after a series that is among `variances_of`."""
+        wakes, kept_as = self._wakes.copy(), self._none_kept[0].copy()
+        for number, series in enumerate(variances_of):
+            wakes[series], kept_as[series] = 0, number
+        kept = kept_as, np.empty((len(variances_of) * len(self._weights), self._width))
+        anchor = covariance_with[1] * len(wakes) + covariance_with[0] if covariance_with else -1
+        log_likelihood, (score, information, variance, pull), of_observations = self._both_ways(wakes, kept, anchor)
+        mean = self._respond(wakes, self.offset + self.noise * score)
+        covariance = self._respond(wakes, self.noise * pull, anchor + 1) if covariance_with else pull
+        return Smoothed(log_likelihood, score, information, *of_observations, mean, np.maximum(variance, 0), covariance)
+
+    def _no_moments(self) -> Floats:
+        """Its rows start on the processor's cache lines."""
+        size = (self._width + 1) * self._width
+        room = np.zeros(size + WIDTH)
+        first = -room.__array_interface__["data"][0] // room.itemsize % WIDTH
+        return room[first : first + size].reshape(-1, self._width)
+
+    def _forward(
+        self, wakes: Ints, moments: Floats, first_day: int, end_day: int, kept: tuple[Ints, Floats]
+    ) -> tuple[float, int]:
+        return passes.forward(
+            *self._tables, self._ends, wakes, self._weights, self.offset, self.noise, self._order, self._observed_at,
+            self.observed, self.observation_noise, first_day, end_day, moments, self._gains, self._innovations, *kept,
         )  # fmt: skip
-        return Smoothed(log_likelihood, mean, np.maximum(moments[0], 0), *moments[1:], *of_observations)
 
-    def _filter(self, rows: Floats) -> tuple[float, Floats, Floats]:
-        mean, innovations = np.zeros(self.offset.shape), np.zeros((2, len(self.observed)))
-        log_likelihood = _forward(
-            self._bounds, self._reads, self._writes, self._weights, self.offset, self.noise, self._order,
-            self._observed_at, self.observed, self.observation_noise, rows, self._gains, mean, innovations,
+    def _both_ways(
+        self, wakes: Ints, kept: tuple[Ints, Floats] | None = None, anchor: int = -1, curving: bool = True
+    ) -> tuple[float, Floats, Floats]:
+        kept = kept or self._none_kept
+        log_likelihood, slots = self._forward(wakes, self._no_moments(), 0, len(self._weights), kept)
+        found, of_observations = np.zeros((4, *self.offset.shape)), np.zeros(self._innovations.shape)
+        passes.backward(
+            *self._tables, slots, wakes, self._weights, self._order, self._observed_at, self._gains,
+            self._innovations, *kept, int(anchor), curving, found, of_observations,
         )  # fmt: skip
-        return log_likelihood, mean, innovations
+        return log_likelihood, found, of_observations
+
+    def _respond(self, wakes: Ints, inputs: Floats, steps: int | None = None) -> Floats:
+        passes.respond(*self._tables, wakes, self._weights, inputs, int(steps or inputs.size), np.zeros(self._width))
+        return inputs
 
 
-@compiled
-def _forward(
-    bounds: Ints, reads: Ints, writes: Ints, weights: Floats, offset: Floats, noise: Floats, order: Ints,
-    observed_at: Ints, observed: Floats, observation_noise: Floats, rows: Floats, gains: Floats, mean: Floats,
-    innovations: Floats,
-) -> float:  # fmt: skip
-    """Keep each new value's mean and its covariance with the state; and each innovation, its variance and its gain."""
-    days, equations = writes.shape
-    slots = rows.shape[2]
-    state, covariance, work = np.zeros(slots), np.zeros((slots, slots)), np.zeros((1, slots))
-    row = work[0]
-    log_likelihood, at = 0.0, 0
-    for day in range(days):
-        for equation in range(equations):
-            first, end = np.uint64(bounds[equation]), np.uint64(bounds[equation + 1])
-            value, variance = offset[equation, day], noise[equation, day]
-            for j in range(np.uint64(slots)):
-                row[j] = 0.0
-            for term in range(first, end):
-                source, weight = np.uint64(reads[day, term]), weights[day, term]
-                value += weight * state[source]
-                if weight != 0.0 and covariance[source, source] != 0.0:
-                    add_row(work, 0, weight, covariance, source)
-            for term in range(first, end):
-                variance += weights[day, term] * row[np.uint64(reads[day, term])]
-            target = np.uint64(writes[day, equation])
-            row[target] = variance
-            state[target] = mean[equation, day] = value
-            # A value that is known exactly, such as a fault where there is none, covaries with nothing.
-            if variance != 0.0 or covariance[target, target] != 0.0:
-                for j in range(np.uint64(slots)):
-                    covariance[target, j] = covariance[j, target] = row[j]
-            for j in range(slots if len(rows) else 0):
-                rows[day, equation, j] = row[j]
-            while at < len(order) and observed_at[at] == day * equations + equation:
-                spread = covariance[target, target] + observation_noise[order[at]]
-                innovation, scale = observed[order[at]] - state[target], 1 / np.sqrt(spread)
-                innovations[0, at], innovations[1, at] = innovation, spread
-                log_likelihood -= 0.5 * (np.log(2 * np.pi * spread) + innovation**2 / spread)
-                for j in range(np.uint64(slots)):
-                    row[j] = covariance[target, j] * scale
-                    gains[at, j] = row[j] * scale
-                for i in range(np.uint64(slots)):
-                    gain = row[i]
-                    state[i] += gain * innovation * scale
-                    add_row(covariance, i, -gain, work, 0)
-                at += 1
-    return log_likelihood
+@lru_cache(maxsize=64)
+def _lay_out(
+    reads: tuple[tuple[tuple[int, int], ...], ...],
+) -> tuple[tuple[passes.Slots, passes.Slots, passes.Slots], Ints, int, Ints]:
+    """Where each equation's terms begin, and the slots read and written on each day until the rings repeat.
 
-
-@compiled
-def _backward(
-    bounds: Ints, reads: Ints, writes: Ints, weights: Floats, order: Ints, observed_at: Ints, innovations: Floats,
-    rows: Floats, gains: Floats, wanted: Bools, anchor: int, mean: Floats, moments: Floats, of_observations: Floats,
-) -> None:  # fmt: skip
-    """Carry back the later observations' slope and curvature in the state, and correct each value by them.
-
-    `pull` is the slope that a unit pull on the anchor's value would add, which moves each value by its covariance.
+    Then where each series' slots end, the width of the state, and which series read only themselves.
     """
-    days, equations = writes.shape
-    slots = rows.shape[2]
-    slope, pull, curvature = np.zeros(slots), np.zeros(slots), np.zeros((slots, slots))
-    work = np.zeros((2, slots))
-    row, product = work[0], work[1]
-    at = len(order) - 1
-    for day in range(days - 1, -1, -1):
-        for equation in range(equations - 1, -1, -1):
-            target = np.uint64(writes[day, equation])
-            first, end = np.uint64(bounds[equation]), np.uint64(bounds[equation + 1])
-            observing, is_anchor = True, day * equations + equation == anchor
-            while observing:
-                observing = at >= 0 and observed_at[at] == day * equations + equation
-                shift = pulled = explained = 0.0
-                for j in range(np.uint64(slots)):
-                    row[j], product[j] = gains[at, j] if observing else rows[day, equation, j], 0.0
-                    shift += row[j] * slope[j]
-                    pulled += row[j] * pull[j]
-                if observing or is_anchor or wanted[equation]:
-                    for i in range(np.uint64(slots)):
-                        add_row(work, 1, row[i], curvature, i)
-                    for j in range(np.uint64(slots)):
-                        explained += row[j] * product[j]
-                if observing:
-                    score = of_observations[0, order[at]] = innovations[0, at] / innovations[1, at] - shift
-                    information = of_observations[1, order[at]] = 1 / innovations[1, at] + explained
-                    slope[target] += score
-                    pull[target] -= pulled
-                    for j in range(np.uint64(slots)):
-                        curvature[target, j] -= product[j]
-                        curvature[j, target] -= product[j]
-                    curvature[target, target] += information
-                    at -= 1
-            if is_anchor:
-                for j in range(np.uint64(slots)):
-                    pull[j] = (j == target) - product[j]
-                pulled = row[target] - explained
-            mean[equation, day] += shift
-            own_slope, own_pull, own_curvature = slope[target], pull[target], curvature[target, target]
-            moments[0, equation, day] = row[target] - explained if wanted[equation] else 0.0
-            moments[1, equation, day] = pulled
-            moments[2, equation, day], moments[3, equation, day] = own_slope, own_curvature
-            for j in range(np.uint64(slots)):
-                row[j] = curvature[target, j]
-                curvature[target, j] = curvature[j, target] = 0.0
-            slope[target] = pull[target] = row[target] = 0.0
-            for term in range(first, end):
-                source, weight = np.uint64(reads[day, term]), weights[day, term]
-                row[source] += 0.5 * own_curvature * weight
-                slope[source] += weight * own_slope
-                pull[source] += weight * own_pull
-            if end - first > _FEW_TERMS:
-                for j in range(np.uint64(slots)):
-                    product[j] = 0.0
-                for term in range(first, end):
-                    product[np.uint64(reads[day, term])] += weights[day, term]
-                for i in range(np.uint64(slots)):
-                    add_row(curvature, i, product[i], work, 0)
-                    add_row(curvature, i, row[i], work, 1)
-                continue
-            for term in range(first, end):
-                source, weight = np.uint64(reads[day, term]), weights[day, term]
-                if weight != 0.0:
-                    add_row(curvature, source, weight, work, 0)
-                    for j in range(np.uint64(slots)):
-                        curvature[j, source] += weight * row[j]
+    depth = np.ones(len(reads), dtype=np.int64)
+    for equation, pairs in enumerate(reads):
+        for series, lag in pairs:
+            depth[series] = max(depth[series], lag + (series < equation))
+    may_sleep = np.array([all(series == own for series, _ in pairs) for own, pairs in enumerate(reads)])
+    # Those that may sleep come last, and the first of them last of all.
+    order, ends = np.lexsort((-np.arange(len(reads)), may_sleep)), np.zeros_like(depth)
+    ends[order] = np.cumsum(depth[order])
+    first_slot, day = ends - depth, np.arange(math.lcm(*depth))[:, None]
+    sources, lags = np.array([pair for pairs in reads for pair in pairs]).T
+    bounds = np.cumsum([0] + [len(pairs) for pairs in reads])
+    slots_read, written = first_slot[sources] + (day - lags) % depth[sources], first_slot + day % depth
+    tables = bounds.astype(np.uint64), slots_read.astype(np.uint64), written.astype(np.uint64)
+    return tables, ends, -(-int(depth.sum()) // WIDTH) * WIDTH, may_sleep

@@ -33,7 +33,7 @@ def learn(mode: Mode, sigma: float | None = None) -> float:
             sigma = _stepped(sigma, steps, WALK.usual_sigma * scale, WALK.sigmas[-1] * scale)
         if round_:
             _learn_reporting(mode, smoothed)
-        mode.move(smoothed)
+        mode.move(smoothed.mean)
     mode.settle(paths.walk(sigma))
     return sigma
 

@@ -64,8 +64,8 @@ class Mode:
         judged = slice(None if self.outbreak.susceptible else self.main.reports.day[-1] + 1)
         least, nearest = np.inf, self.path
         for _ in range(_MOST_ROUNDS):
-            smoothed = self.solve(prior)
-            step = smoothed.mean[INFECTIONS] - self.path[INFECTIONS]
+            mean = _finite(self._linear_under(prior).mean())
+            step = mean[INFECTIONS] - self.path[INFECTIONS]
             # A change of a small fraction of one infection is none.
             step *= np.minimum(1, np.exp(self.path[INFECTIONS] / 2))
             if (size := np.abs(step[judged]).max()) < max(tolerance, _TOLERANCE):
@@ -75,25 +75,27 @@ class Mode:
             # A cluster may keep its own few days swinging, long after the rest have settled.
             overshot = step * last_step < -_OVERSHOOT * last_step**2
             step_size, last_step = np.where(overshot, step_size / 2, np.minimum(step_size * _RECOVERY, 1.0)), step
-            self.move(smoothed, step_size)
+            self.move(mean, step_size)
         if least > _WIDEST_TOLERANCE:
             raise NotConvergedError
         self.path = nearest
-        self.solve(prior)
+        self._linear_under(prior)
 
     def solve(self, prior: PathPrior) -> Smoothed:
         """The linear model's answer, around the path as it is."""
-        self._linearise(self.system)
-        self.system.set_prior(prior)
-        smoothed = self.system.smooth()
-        if not np.isfinite(smoothed.log_likelihood + smoothed.mean.sum()):
-            raise NotConvergedError
+        smoothed = self._linear_under(prior).smooth()
+        _finite(smoothed.mean)
         return smoothed
 
-    def move(self, smoothed: Smoothed, step_size: Floats | float = 1.0) -> None:
+    def move(self, toward: Floats, step_size: Floats | float = 1.0) -> None:
         furthest = np.full((len(self.path), 1), _LARGEST_MOVE)
         furthest[[own.ascertainment for own in self.series]] = _LARGEST_ASCERTAINMENT_MOVE
-        self.path = self.path + step_size * np.minimum(np.maximum(smoothed.mean - self.path, -furthest), furthest)
+        self.path = self.path + step_size * np.minimum(np.maximum(toward - self.path, -furthest), furthest)
+
+    def _linear_under(self, prior: PathPrior) -> RenewalSystem:
+        self._linearise(self.system)
+        self.system.set_prior(prior)
+        return self.system
 
     def _linearise(self, system: RenewalSystem) -> None:
         fits = []
@@ -109,3 +111,9 @@ class Mode:
             )
             system.set_reporting(number, fit.ascertainment_sd, fit.drift_sd)
         self.fits = fits
+
+
+def _finite(mean: Floats) -> Floats:
+    if not np.isfinite(mean.sum()):
+        raise NotConvergedError
+    return mean

@@ -1,0 +1,202 @@
+"""The compiled passes of `kalman.LinearSystem`, over the arrays that it lays out.
+
+A series is asleep until it first has an offset or noise, if it reads only itself. Until then it is exactly 0, and
+costs nothing. Slots after the last one that ever wakes are left out of the matrices.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rtcore.arrays import Floats, Ints
+from rtcore.models.compiled import compiled, compiled_part
+from rtcore.models.vectors import WIDTH, add_times, load, store, store_down, zeros
+
+Slots = NDArray[np.uint64]
+"""Unsigned, so that no code is spent on indices that count from the end."""
+
+# Beyond this many terms, one pass over the whole matrix is quicker than a row and a column for each.
+_FEW_TERMS = 5
+
+
+@compiled
+def forward(
+    bounds: Slots, reads: Slots, writes: Slots, ends: Ints, wakes: Ints, weights: Floats, offset: Floats, noise: Floats,
+    order: Ints, observed_at: Ints, observed: Floats, observation_noise: Floats, first_day: int, end_day: int,
+    moments: Floats, gains: Floats, innovations: Floats, kept_as: Ints, rows: Floats,
+) -> tuple[float, int]:  # fmt: skip
+    """Carry `moments`, the state's covariance and then its mean, through these days.
+
+    Lowers `wakes` to the day on which each series does. Keeps each observation's gain, its innovation and that one's
+    variance; and, for the equations that `kept_as` numbers, each new value's covariance with the state.
+    Returns the observations' log-likelihood, and the number of slots in use.
+    """
+    (equations, days), mean, slots = offset.shape, len(moments) - 1, 0
+    for equation in range(equations):
+        for day in range(wakes[equation]):
+            if noise[equation, day] != 0.0 or offset[equation, day] != 0.0:
+                wakes[equation] = day
+                break
+        if wakes[equation] < days and ends[equation] > slots:
+            slots = ends[equation]
+    work = np.zeros((1, moments.shape[1]))
+    log_likelihood, at = 0.0, 0
+    while at < len(order) and observed_at[at] < first_day * equations:
+        at += 1
+    for day in range(first_day, end_day):
+        phase = day % len(writes)
+        for equation in range(equations):
+            if day < wakes[equation]:
+                continue
+            target, first, end = writes[phase, equation], bounds[equation], bounds[equation + 1]
+            for j in range(0, slots, WIDTH):
+                block = zeros()
+                for term in range(first, end):
+                    block = add_times(block, weights[day, term], load(moments, reads[phase, term], j))
+                store(work, 0, j, block)
+            value, variance = offset[equation, day], noise[equation, day]
+            for term in range(first, end):
+                value += weights[day, term] * moments[mean, reads[phase, term]]
+                variance += weights[day, term] * work[0, reads[phase, term]]
+            for j in range(0, slots, WIDTH):
+                block = load(work, 0, j)
+                store(moments, target, j, block)
+                store_down(moments, j, target, block)
+            moments[mean, target], moments[target, target] = value, variance
+            if kept_as[equation] >= 0:
+                for j in range(0, slots, WIDTH):
+                    store(rows, kept_as[equation] * days + day, j, load(moments, target, j))
+            while at < len(order) and observed_at[at] == day * equations + equation:
+                spread = moments[target, target] + observation_noise[order[at]]
+                innovation, scale = observed[order[at]] - moments[mean, target], 1 / np.sqrt(spread)
+                innovations[0, at], innovations[1, at] = innovation, spread
+                log_likelihood -= 0.5 * (np.log(2 * np.pi * spread) + innovation * innovation / spread)
+                for j in range(0, slots, WIDTH):
+                    store(work, 0, j, add_times(zeros(), scale, load(moments, target, j)))
+                for j in range(0, slots, WIDTH):
+                    block = load(work, 0, j)
+                    store(gains, at, j, add_times(zeros(), scale, block))
+                    store(moments, mean, j, add_times(load(moments, mean, j), innovation * scale, block))
+                    for i in range(slots):
+                        store(moments, i, j, add_times(load(moments, i, j), -work[0, i], block))
+                at += 1
+    return log_likelihood, slots
+
+
+@compiled
+def backward(
+    bounds: Slots, reads: Slots, writes: Slots, slots: int, wakes: Ints, weights: Floats, order: Ints,
+    observed_at: Ints, gains: Floats, innovations: Floats, kept_as: Ints, rows: Floats, anchor: int, curving: bool,
+    found: Floats, of_observations: Floats,
+) -> None:  # fmt: skip
+    """Carry back the later observations' slope in the state and, if `curving`, their curvature.
+
+    Fills `found` with each value's score, information, variance and pull, and `of_observations` with the first two.
+    The pull is the score that a unit pull on the anchor's value would add.
+    """
+    _, equations, days = found.shape
+    width = gains.shape[1]
+    curvature, work, slopes = np.zeros((width, width)), np.zeros((2, width)), np.zeros((2, width))
+    at = len(order) - 1
+    for day in range(days - 1, -1, -1):
+        phase = day % len(writes)
+        for equation in range(equations - 1, -1, -1):
+            if day < wakes[equation]:
+                continue
+            target, first, end = writes[phase, equation], bounds[equation], bounds[equation + 1]
+            while at >= 0 and observed_at[at] == day * equations + equation:
+                score = innovations[0, at] / innovations[1, at] - _dot(gains, at, slopes, 0, slots)
+                of_observations[0, order[at]] = score
+                slopes[0, target] += score
+                if day * equations + equation < anchor:
+                    slopes[1, target] -= _dot(gains, at, slopes, 1, slots)
+                if curving:
+                    _multiply(curvature, gains, at, slots, work)
+                    information = of_observations[1, order[at]] = 1 / innovations[1, at] + _dot(gains, at, work, 0, slots)
+                    _add_to_row_and_column(curvature, target, -1.0, work, slots)
+                    curvature[target, target] += information
+                at -= 1
+            if kept_as[equation] >= 0:
+                row = kept_as[equation] * days + day
+                _multiply(curvature, rows, row, slots, work)
+                found[2, equation, day] = rows[row, target] - _dot(rows, row, work, 0, slots)
+                if day * equations + equation == anchor:
+                    for j in range(slots):
+                        slopes[1, j] = -work[0, j]
+                    slopes[1, target] += 1.0
+            score = found[0, equation, day] = slopes[0, target]
+            pull = found[3, equation, day] = slopes[1, target]
+            slopes[0, target] = slopes[1, target] = 0.0
+            for term in range(first, end):
+                slopes[0, reads[phase, term]] += weights[day, term] * score
+            if pull != 0.0:
+                for term in range(first, end):
+                    slopes[1, reads[phase, term]] += weights[day, term] * pull
+            if not curving:
+                continue
+            information = found[1, equation, day] = curvature[target, target]
+            for j in range(0, slots, WIDTH):
+                store(work, 0, j, load(curvature, target, j))
+                store(work, 1, j, zeros())
+            for j in range(0, slots, WIDTH):
+                store(curvature, target, j, zeros())
+                store_down(curvature, j, target, zeros())
+            work[0, target] = 0.0
+            for term in range(first, end):
+                work[0, reads[phase, term]] += 0.5 * information * weights[day, term]
+                work[1, reads[phase, term]] += weights[day, term]
+            if end - first > _FEW_TERMS:
+                for j in range(0, slots, WIDTH):
+                    of_row, of_weights = load(work, 0, j), load(work, 1, j)
+                    for i in range(slots):
+                        block = add_times(load(curvature, i, j), work[1, i], of_row)
+                        store(curvature, i, j, add_times(block, work[0, i], of_weights))
+                continue
+            for term in range(first, end):
+                if weights[day, term] != 0.0 and reads[phase, term] < slots:
+                    _add_to_row_and_column(curvature, reads[phase, term], weights[day, term], work, slots)
+
+
+@compiled
+def respond(
+    bounds: Slots, reads: Slots, writes: Slots, wakes: Ints, weights: Floats, inputs: Floats, steps: int, state: Floats
+) -> None:
+    """Run the first `steps` equations from a `state` of zeros, with `inputs` as their offsets. Those become the values."""
+    equations, days = inputs.shape
+    for day in range(days):
+        phase = day % len(writes)
+        for equation in range(equations):
+            value = 0.0
+            if day >= wakes[equation] and day * equations + equation < steps:
+                value = inputs[equation, day]
+                for term in range(bounds[equation], bounds[equation + 1]):
+                    value += weights[day, term] * state[reads[phase, term]]
+            state[writes[phase, equation]] = inputs[equation, day] = value
+
+
+@compiled_part
+def _dot(one: Floats, its_row: int, other: Floats, others_row: int, slots: int) -> float:
+    total = 0.0
+    for i in range(slots):
+        total += one[its_row, i] * other[others_row, i]
+    return total
+
+
+@compiled_part
+def _multiply(matrix: Floats, vectors: Floats, row: int, slots: int, product: Floats) -> None:
+    """product[0] = vectors[row] @ matrix"""
+    for j in range(0, slots, WIDTH):
+        block = zeros()
+        for i in range(slots):
+            block = add_times(block, vectors[row, i], load(matrix, i, j))
+        store(product, 0, j, block)
+
+
+@compiled_part
+def _add_to_row_and_column(symmetric: Floats, slot: int, weight: float, values: Floats, slots: int) -> None:
+    """Of weight × values[0]."""
+    corner = symmetric[slot, slot] + 2 * weight * values[0, slot]
+    for j in range(0, slots, WIDTH):
+        block = add_times(load(symmetric, slot, j), weight, load(values, 0, j))
+        store(symmetric, slot, j, block)
+        store_down(symmetric, j, slot, block)
+    symmetric[slot, slot] = corner
