@@ -12,6 +12,7 @@ from rtcore.models.renewal.mode import Mode
 from rtcore.models.renewal.noise import with_noise_learned
 from rtcore.models.renewal.priors import REPORTING, WALK
 from rtcore.models.renewal.system import INFECTIONS, RT
+from rtcore.models.renewal.variances import variance_factor
 
 _ROUNDS = 6
 # An sd moves by this power of the factor on its variance. With the plain 0.5 it would creep.
@@ -76,4 +77,4 @@ def _found_and_implied(smoothed: Smoothed, series: int, variance: Floats | float
 
 def _stepped(sd: float, found_and_implied: Floats, usual: float, most: float = _LARGEST_REPORTING_SD) -> float:
     found, implied = found_and_implied.sum(axis=1)
-    return min(sd * float(paths.variance_factor(found, implied, np.asarray(sd / usual)) ** _STEP_SIZE), most)
+    return min(sd * variance_factor(found, implied, sd / usual) ** _STEP_SIZE, most)

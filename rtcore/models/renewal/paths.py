@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from scipy.linalg import toeplitz
 
 from rtcore.arrays import Floats
 from rtcore.models.recursions import autoregression
@@ -78,7 +77,8 @@ def wave_recursion(wave: Wave) -> tuple[Floats, Floats]:
     scale = wave.sd**2 / covariance[0]
     weights, noise = np.zeros((WAVE_ORDER + 1, WAVE_ORDER)), np.full(WAVE_ORDER + 1, wave.sd**2)
     for known in range(1, WAVE_ORDER):
-        weights[known, :known] = np.linalg.solve(toeplitz(covariance[:known]), covariance[1 : known + 1])
+        apart = np.abs(np.subtract.outer(range(known), range(known)))
+        weights[known, :known] = np.linalg.solve(covariance[apart], covariance[1 : known + 1])
         noise[known] -= scale * weights[known, :known] @ covariance[1 : known + 1]
     weights[-1], noise[-1] = -polynomial[1:], scale
     return weights, noise
@@ -90,13 +90,3 @@ def course_recursion(course: Course) -> tuple[Floats, Floats, Floats]:
     weight = np.exp(-1 / course.memory_days) * np.minimum(1, course.sd / np.maximum(before, 1e-9))
     weight[0] = 0
     return weight, course.mean - weight * mean_before, course.sd**2 - (weight * before) ** 2
-
-
-def variance_factor(found: Floats, implied: Floats, times_usual_sd: Floats) -> Floats:
-    """A Fellner-Schall step toward a variance's likeliest value, under a log-normal prior on it.
-
-    `found` is the noise that the reports show, and `implied` what they would if the variance were right.
-    """
-    pull = np.log(times_usual_sd)
-    ratio = (found + np.maximum(-pull, 0) + 1) / (implied + np.maximum(pull, 0) + 1)
-    return np.asarray(np.minimum(np.maximum(ratio, 1 / 3), 3))

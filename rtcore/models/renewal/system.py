@@ -129,7 +129,7 @@ class RenewalSystem(LinearSystem):
     def set_prior(self, prior: paths.PathPrior) -> None:
         self.noise[RT, 0] = (prior.first_sd or np.log(self.disease.highest_rt) / 2) ** 2
         self.offset[RT, 0] = 0 if prior.first_sd else self._first_log_rt
-        self.noise[RT, 1:] = prior.sigma**2 + self._afresh
+        self.set_steps(prior.sigma**2)
         if prior.persistence != self._persistence:
             # Nothing yet pulls a young outbreak toward Rt = 1. A departure, which has a `first_sd`, always fades.
             pulled = self._is_old | bool(prior.first_sd)
@@ -138,6 +138,10 @@ class RenewalSystem(LinearSystem):
             self.weights[RT][:, 0], self.weights[RT][:, 2::2] = kept, -kept[:, None]
         if prior.around is not self._around:
             self._set_around(prior.around)
+
+    def set_steps(self, variance: Floats | float) -> None:
+        """Of the walk."""
+        self.noise[RT, 1:] = variance + self._afresh
 
     def _set_around(self, around: paths.Wave | paths.Course | None) -> None:
         self._around = around
