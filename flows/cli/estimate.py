@@ -46,9 +46,11 @@ def estimate(
     import hashlib
 
     from flows.cli.compiling import compiling_meanwhile
+    from flows.cli.imports import defer_numpy_tools
     from rtcore.settings.config import load_config
     from rtcore.settings.dataset import Dataset
 
+    defer_numpy_tools()
     own = Dataset(name="file", title="Cases" if file == "-" else Path(file.partition("?")[0]).name)
     read = pop_read_settings(options)
     settings = (load_config(config).dataset(dataset) if dataset else own).changed(read=read, **options)

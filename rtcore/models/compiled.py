@@ -52,6 +52,8 @@ announce_compiling = _watcher.announce
 def compiled(function: Function) -> Function:
     """Compile on first use, to code that releases the GIL and divides by zero as NumPy does.
 
+    It should allocate no arrays: loading code that does imports much of Numba's compiler.
+
     The code is cached beside the source or, failing that, in the user's cache folder. Numba checks only the
     caller's own file for changes, so compiled functions that call each other belong in one module.
     """

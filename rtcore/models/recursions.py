@@ -10,7 +10,8 @@ from rtcore.arrays import Floats
 def autoregression(inputs: Floats, weights: ArrayLike) -> Floats:
     """y(t) = inputs(t) + Σ weights(k) y(t − k), for k from 1, and with nothing before the first entry."""
     length = inputs.shape[-1]
-    band = np.tile(np.append(1, np.negative(weights)), (length, 1)).T
+    band = np.ones((length, 1 + np.size(weights))).T
+    band.T[:, 1:] = np.negative(weights)
     return np.asarray(dtbtrs(band, inputs.reshape(-1, length).T, uplo="L", diag="U")[0].T.reshape(inputs.shape))
 
 

@@ -1,11 +1,11 @@
 """A rough fit of reports, with no model of transmission. The repairs judge by it, and `renewal` starts from it."""
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d, median_filter
 
 from rtcore.arrays import Floats
 from rtcore.models.outliers import ALWAYS_ALLOWED_SD
 from rtcore.models.reports import Reports
+from rtcore.models.smoothing import gaussian_means, running_medians
 
 # The median of a squared standard normal.
 _MEDIAN_SQUARE = 0.455
@@ -16,10 +16,13 @@ def rough_rates(reports: Reports, effects: Floats, smallest: Floats | float = 1.
     rate = reports.rate / effects
     weekly = np.median(reports.covers) >= 5
     width = 3 if weekly else 7
-    usual = median_filter(rate, size=width, mode="nearest" if weekly else "mirror")
+    usual = running_medians(rate, width)
+    if weekly:
+        # A week may differ much from the one beside it, so those at the ends answer for themselves.
+        usual[[0, -1]] = rate[[0, -1]]
     slack = 4 * smallest / reports.covers
     bounded = np.clip(rate, usual / 2 - slack, usual * 2 + slack)
-    return np.asarray(np.exp(gaussian_filter1d(np.log(bounded + slack / 8), width / 4, mode="nearest")))
+    return np.asarray(np.exp(gaussian_means(np.log(bounded + slack / 8), width / 4)))
 
 
 def rough_dispersion(reports: Reports, expected: Floats, smallest: Floats | float = 1.0) -> float:

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from rtcore.arrays import Floats
 
@@ -57,7 +56,8 @@ def find_seasons(weekly: Floats) -> Seasons | None:
     usual = (np.bincount(phase, course[seen], _WEEKS) + course[seen].mean()) / (
         np.bincount(phase, minlength=_WEEKS) + 1
     )
-    quietest = uniform_filter1d(usual, _WEEKS // 4, mode="wrap").argmin()
+    quarter = np.arange(_WEEKS // 4) - _WEEKS // 8
+    quietest = usual[(np.arange(len(usual))[:, None] + quarter) % len(usual)].sum(axis=1).argmin()
     starts = np.rint(quietest + WEEKS_A_YEAR * np.arange(-1, weeks / WEEKS_A_YEAR)).astype(int)
     return Seasons(tuple(starts[starts < weeks].tolist()))
 

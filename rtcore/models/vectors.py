@@ -6,13 +6,23 @@ matrix here is of floats, C-contiguous, and a whole number of blocks wide. Nothi
 
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, register_model
 
+from rtcore.arrays import Floats
+
 WIDTH = 8
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 _LANES = [ir.IntType(32)(lane) for lane in range(WIDTH)]
+
+
+def aligned_zeros(rows: int, columns: int) -> Floats:
+    """A matrix whose blocks each lie in one of the processor's cache lines."""
+    room = np.zeros(rows * columns + WIDTH)
+    first = -room.ctypes.data // room.itemsize % WIDTH
+    return room[first : first + rows * columns].reshape(rows, columns)
 
 
 class _Block(types.Type):  # type: ignore[misc]

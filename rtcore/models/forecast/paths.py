@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
 from rtcore.arrays import Floats, Ints
 from rtcore.models.recursions import autoregression
 from rtcore.models.seasons import WEEKS_A_YEAR
+from rtcore.models.smoothing import gaussian_means
 
 SAMPLES = 100
 LEVEL_OF_RANK = (np.arange(SAMPLES) + 0.5) / SAMPLES
@@ -61,7 +61,7 @@ def continued(past: Floats, paths: Floats, weeks: int, random: np.random.Generat
     if not usable.any():
         return None
     window = np.arange(-PATHS.compared_weeks, weeks)
-    analogues = gaussian_filter1d(past, 1, mode="nearest")[(then[usable, None] + window).clip(0, len(past) - 1)]
+    analogues = gaussian_means(past, 1)[(then[usable, None] + window).clip(0, len(past) - 1)]
     latest = np.vstack([np.repeat(past[:, None], SAMPLES, axis=1)[-PATHS.compared_weeks :], paths])[
         -PATHS.compared_weeks :
     ]

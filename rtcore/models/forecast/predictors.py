@@ -7,12 +7,12 @@ German influenza up to then. Level and season as predictors follow Flusion (Ray 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
 from rtcore.arrays import Floats
 from rtcore.models.forecast.history import LEAST_VARIANCE, History, earlier
 from rtcore.models.recursions import autoregression
 from rtcore.models.seasons import WEEKS_A_YEAR
+from rtcore.models.smoothing import gaussian_means
 
 _SEASON_SMOOTHING_WEEKS = 1.5
 # A growth rate's effect on the count h weeks ahead is believed to rise as h to this power: growth fades.
@@ -34,10 +34,8 @@ def predictors(history: History, horizon: int, neighbours: Floats) -> dict[str, 
     growth, departure, lasting = history.common_growth, history.departure, horizon**_FADING
     course = growth.cumsum()
     level, rising = course - course.mean(), np.maximum(growth + earlier(growth), 0) / 2
-    smooth = gaussian_filter1d(course, _SEASON_SMOOTHING_WEEKS, mode="nearest")
-    usual_level, years = _in_other_years(
-        gaussian_filter1d(course, 2 * _SEASON_SMOOTHING_WEEKS, mode="nearest"), None, 0
-    )
+    smooth = gaussian_means(course, _SEASON_SMOOTHING_WEEKS)
+    usual_level, years = _in_other_years(gaussian_means(course, 2 * _SEASON_SMOOTHING_WEEKS), None, 0)
 
     standing = history.level - course
     signal = LEAST_VARIANCE / (history.poisson_variance + earlier(history.poisson_variance) + LEAST_VARIANCE)
@@ -68,7 +66,7 @@ def predictors(history: History, horizon: int, neighbours: Floats) -> dict[str, 
             "neighbours' departure": Predictor(neighbours, 0.1),
             "standing": Predictor(standing - standing.mean(axis=1, keepdims=True), -0.04 * lasting),
             "recent standing": Predictor(standing - _recent(standing, 6), 0.07 * lasting),
-            "own season": Predictor(_season(gaussian_filter1d(standing, 2, mode="nearest"), 0, horizon), 0.2),
+            "own season": Predictor(_season(gaussian_means(standing, 2), 0, horizon), 0.2),
         }
         | _usual_peak(history, horizon)
         | _other_signals(history, horizon)

@@ -12,8 +12,9 @@ import numpy as np
 from scipy.special import expit, logit
 
 from rtcore.arrays import Ints
+from rtcore.models.renewal.averaging import WeightedPriors
 from rtcore.models.renewal.closeness import Pool, weigh_with_pool
-from rtcore.models.renewal.fit import Alone, fit_alone, own_priors, posterior
+from rtcore.models.renewal.fit import Alone, fit_alone, own_priors, posterior, posterior_under
 from rtcore.models.renewal.mixture import log_sum
 from rtcore.models.renewal.mode import Mode, NotConvergedError
 from rtcore.models.renewal.outbreak import Fault, Outbreak
@@ -75,7 +76,9 @@ def read_newest(alone: Alone, pool: Pool | None, whole: Outbreak | None = None) 
         if whole:
             raise
         return Readings(mode, posterior(alone, pool, mode))
-    probability = float(expit(before + correction + _log_bayes_factor(faulty, pool)))
+    if_faulty = copy(faulty.mode)
+    weighted, pooled = weigh_with_pool(if_faulty, faulty.weighted, pool)
+    probability = float(expit(before + correction + _log_bayes_factor(if_faulty, weighted, pool, alone.given_sigma)))
     sound = alone if probability < 1 - NEGLIGIBLE else None
     if sound and (whole or not _all_believed(mode, fault.first_day)):
         try:
@@ -85,7 +88,7 @@ def read_newest(alone: Alone, pool: Pool | None, whole: Outbreak | None = None) 
     return Readings(
         (sound if sound and probability < 0.5 else faulty).mode,
         posterior(sound, pool) if sound else None,
-        posterior(faulty, pool) if probability >= NEGLIGIBLE else None,
+        posterior_under(faulty, if_faulty, weighted, pooled) if probability >= NEGLIGIBLE else None,
         fault,
         probability,
     )
@@ -138,11 +141,10 @@ def _likeliest_fault(mode: Mode, steady: PathPrior) -> tuple[Fault, float]:
     return faults[int(found.argmax())], log_sum(found) - np.log(len(found)) - found.max()
 
 
-def _log_bayes_factor(faulty: Alone, pool: Pool | None) -> float:
+def _log_bayes_factor(mode: Mode, with_fault: WeightedPriors, pool: Pool | None, sigma: float | None) -> float:
     """Of the fault against none. Both are judged in one linear model, with the noise that the sound reports show."""
-    mode = copy(faulty.mode)
-    with_fault = weigh_with_pool(mode, faulty.weighted, pool)[0]
     mode.system.set_fault(None)
-    without = weigh_with_pool(mode, own_priors(mode, faulty.given_sigma), pool)[0]
+    without = weigh_with_pool(mode, own_priors(mode, sigma), pool)[0]
+    mode.system.set_fault(mode.outbreak.fault)
     terms = np.log(with_fault.weights) + without.log_likelihoods - with_fault.log_likelihoods
     return -log_sum(terms[np.isfinite(terms)])

@@ -57,7 +57,12 @@ def own_priors(mode: Mode, sigma: float | None) -> WeightedPriors:
 def posterior(alone: Alone, pool: Pool | None = None, mode: Mode | None = None) -> Posterior:
     """`mode` is a copy of the fit's own, whose system is already built. Raises `NotConvergedError`."""
     mode = mode or copy(alone.mode)
-    weighted, pooled = weigh_with_pool(mode, alone.weighted, pool)
+    return posterior_under(alone, mode, *weigh_with_pool(mode, alone.weighted, pool))
+
+
+@np.errstate(all="ignore")
+def posterior_under(alone: Alone, mode: Mode, weighted: WeightedPriors, pooled: float) -> Posterior:
+    """For priors that are already weighed with the pool's."""
     try:
         if not alone.given_sigma:
             mode.settle(weighted.best, _NEAR_ENOUGH)

@@ -12,7 +12,7 @@ import numpy as np
 from rtcore.models.renewal.paths import PathPrior
 from rtcore.models.renewal.priors import JUMP
 from rtcore.models.renewal.system import RT, RenewalSystem
-from rtcore.models.renewal.variances import refit_steps
+from rtcore.models.renewal.variances import WORK_ROWS, refit_steps
 
 _ROUNDS = 8
 # The stand-in settles on one day for each jump, where the true prior sums over every day that it could have
@@ -40,7 +40,7 @@ def fit_jumps(system: RenewalSystem, calm: PathPrior, rounds: int = _ROUNDS) -> 
         found = system.scores()
         correction, jumps_found = refit_steps(
             variance, small, found.score[RT, 1:], found.information[RT, 1:], calm_sd,
-            JUMP.calm_memory * time_scale, jumps_a_day, JUMP.sd**2,
+            JUMP.calm_memory * time_scale, jumps_a_day, JUMP.sd**2, np.empty((WORK_ROWS, len(small))),
         )  # fmt: skip
     pinned = found.log_likelihood + correction
     return Jumps(replace(calm, sigma=np.sqrt(variance)), pinned, pinned + _LOG_DAYS_OPEN * jumps_found)

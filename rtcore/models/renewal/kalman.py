@@ -9,13 +9,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from rtcore.arrays import Floats, Ints
 from rtcore.models.renewal import passes
-from rtcore.models.vectors import WIDTH
+from rtcore.models.vectors import WIDTH, aligned_zeros
 
 Term = tuple[int, Sequence[int]]
 """A series, by the number of its equation, and the lags at which it is read."""
@@ -66,9 +67,11 @@ class LinearSystem:
         self._order = np.argsort(steps, kind="stable")
         self._observed_at = steps[self._order]
         self._gains, self._innovations = np.zeros((len(steps), self._width)), np.zeros((2, len(steps)))
+        self._scratch = aligned_zeros(self._width + 5, self._width)
+        self._moments, self._slopes, self._work = self._scratch[:-4], self._scratch[-4:-2], self._scratch[-2:]
         self._none_kept = np.full(len(equations), -1), np.zeros((0, self._width))
 
-        self.weights = [self._weights[:, first:end] for first, end in zip(bounds, bounds[1:], strict=False)]
+        self.weights = [self._weights[:, first:end] for first, end in pairwise(bounds)]
         """For each equation, by day and term."""
         self.offset = np.zeros((len(equations), days))
         self.noise = np.zeros((len(equations), days))
@@ -77,14 +80,12 @@ class LinearSystem:
         """A variance, as `noise` is."""
 
     def filter_to(self, day: int) -> Filtered:
-        moments = self._no_moments()
-        return Filtered(day, moments, self._forward(self._wakes.copy(), moments, 0, day, self._none_kept)[0])
+        log_likelihood, _ = self._forward(self._wakes.copy(), self._none_kept, end_day=day)
+        return Filtered(day, self._moments.copy(), log_likelihood)
 
     def log_likelihood(self, since: Filtered | None = None) -> float:
         """`since` saves filtering the earlier days again, if nothing in them has changed."""
-        day, moments, before = (since.day, since.moments.copy(), since.log_likelihood) if since else (0, None, 0.0)
-        moments = self._no_moments() if moments is None else moments
-        return before + self._forward(self._wakes.copy(), moments, day, len(self._weights), self._none_kept)[0]
+        return self._forward(self._wakes.copy(), self._none_kept, since)[0] + (since.log_likelihood if since else 0)
 
     def mean(self) -> Floats:
         """As `smooth` gives it, for less than half the work."""
@@ -111,30 +112,30 @@ class LinearSystem:
         covariance = self._respond(wakes, self.noise * pull, anchor + 1) if covariance_with else pull
         return Smoothed(log_likelihood, score, information, *of_observations, mean, np.maximum(variance, 0), covariance)
 
-    def _no_moments(self) -> Floats:
-        """Its rows start on the processor's cache lines."""
-        size = (self._width + 1) * self._width
-        room = np.zeros(size + WIDTH)
-        first = -room.__array_interface__["data"][0] // room.itemsize % WIDTH
-        return room[first : first + size].reshape(-1, self._width)
-
     def _forward(
-        self, wakes: Ints, moments: Floats, first_day: int, end_day: int, kept: tuple[Ints, Floats]
+        self, wakes: Ints, kept: tuple[Ints, Floats], since: Filtered | None = None, end_day: int | None = None
     ) -> tuple[float, int]:
+        self._scratch.fill(0)
+        if since:
+            self._moments[:] = since.moments
+        days = since.day if since else 0, len(self._weights) if end_day is None else end_day
         return passes.forward(
             *self._tables, self._ends, wakes, self._weights, self.offset, self.noise, self._order, self._observed_at,
-            self.observed, self.observation_noise, first_day, end_day, moments, self._gains, self._innovations, *kept,
+            self.observed, self.observation_noise, *days, self._moments, self._work, self._gains, self._innovations,
+            *kept,
         )  # fmt: skip
 
     def _both_ways(
         self, wakes: Ints, kept: tuple[Ints, Floats] | None = None, anchor: int = -1, curving: bool = True
     ) -> tuple[float, Floats, Floats]:
         kept = kept or self._none_kept
-        log_likelihood, slots = self._forward(wakes, self._no_moments(), 0, len(self._weights), kept)
+        log_likelihood, slots = self._forward(wakes, kept)
+        self._scratch.fill(0)
         found, of_observations = np.zeros((4, *self.offset.shape)), np.zeros(self._innovations.shape)
         passes.backward(
             *self._tables, slots, wakes, self._weights, self._order, self._observed_at, self._gains,
-            self._innovations, *kept, int(anchor), curving, found, of_observations,
+            self._innovations, *kept, int(anchor), curving, self._moments, self._slopes, self._work, found,
+            of_observations,
         )  # fmt: skip
         return log_likelihood, found, of_observations
 

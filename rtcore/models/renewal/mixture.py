@@ -56,13 +56,14 @@ class Mixture:
 
     def quantiles(self, levels: Sequence[float]) -> Floats:
         """By level and day."""
-        return _quantiles(self.weights, self.means.T.copy(), self.sds.T.copy(), np.array(levels), ndtri(levels))
+        found = np.zeros((len(levels), self.means.shape[1]))
+        _quantiles(self.weights, self.means.T.copy(), self.sds.T.copy(), np.array(levels), ndtri(levels), found)
+        return found
 
 
 @compiled
-def _quantiles(weights: Floats, means: Floats, sds: Floats, levels: Floats, normal: Floats) -> Floats:
+def _quantiles(weights: Floats, means: Floats, sds: Floats, levels: Floats, normal: Floats, found: Floats) -> None:
     """By Newton's method, falling back on bisection; the components' own quantiles bracket the answer."""
-    found = np.zeros((len(levels), len(means)))
     for day in range(len(means)):
         for at in range(len(levels)):
             low, high, value = np.inf, -np.inf, 0.0
@@ -81,7 +82,6 @@ def _quantiles(weights: Floats, means: Floats, sds: Floats, levels: Floats, norm
                 proposed = value - excess / density
                 value = proposed if low <= proposed <= high else (low + high) / 2
             found[at, day] = value
-    return found
 
 
 def log_sum(logs: Floats) -> float:

@@ -1,7 +1,7 @@
 """The compiled passes of `kalman.LinearSystem`, over the arrays that it lays out.
 
 A series is asleep until it first has an offset or noise, if it reads only itself. Until then it is exactly 0, and
-costs nothing. Slots after the last one that ever wakes are left out of the matrices.
+costs nothing. Slots after the last one that ever wakes are left out of the matrices. `work` is two rows of zeros.
 """
 
 import numpy as np
@@ -22,7 +22,7 @@ _FEW_TERMS = 5
 def forward(
     bounds: Slots, reads: Slots, writes: Slots, ends: Ints, wakes: Ints, weights: Floats, offset: Floats, noise: Floats,
     order: Ints, observed_at: Ints, observed: Floats, observation_noise: Floats, first_day: int, end_day: int,
-    moments: Floats, gains: Floats, innovations: Floats, kept_as: Ints, rows: Floats,
+    moments: Floats, work: Floats, gains: Floats, innovations: Floats, kept_as: Ints, rows: Floats,
 ) -> tuple[float, int]:  # fmt: skip
     """Carry `moments`, the state's covariance and then its mean, through these days.
 
@@ -38,7 +38,6 @@ def forward(
                 break
         if wakes[equation] < days and ends[equation] > slots:
             slots = ends[equation]
-    work = np.zeros((1, moments.shape[1]))
     log_likelihood, at = 0.0, 0
     while at < len(order) and observed_at[at] < first_day * equations:
         at += 1
@@ -86,16 +85,14 @@ def forward(
 def backward(
     bounds: Slots, reads: Slots, writes: Slots, slots: int, wakes: Ints, weights: Floats, order: Ints,
     observed_at: Ints, gains: Floats, innovations: Floats, kept_as: Ints, rows: Floats, anchor: int, curving: bool,
-    found: Floats, of_observations: Floats,
+    curvature: Floats, slopes: Floats, work: Floats, found: Floats, of_observations: Floats,
 ) -> None:  # fmt: skip
-    """Carry back the later observations' slope in the state and, if `curving`, their curvature.
+    """Carry back the later observations' slope in the state and, if `curving`, their curvature. Both start at 0.
 
     Fills `found` with each value's score, information, variance and pull, and `of_observations` with the first two.
     The pull is the score that a unit pull on the anchor's value would add.
     """
     _, equations, days = found.shape
-    width = gains.shape[1]
-    curvature, work, slopes = np.zeros((width, width)), np.zeros((2, width)), np.zeros((2, width))
     at = len(order) - 1
     for day in range(days - 1, -1, -1):
         phase = day % len(writes)
@@ -111,7 +108,9 @@ def backward(
                     slopes[1, target] -= _dot(gains, at, slopes, 1, slots)
                 if curving:
                     _multiply(curvature, gains, at, slots, work)
-                    information = of_observations[1, order[at]] = 1 / innovations[1, at] + _dot(gains, at, work, 0, slots)
+                    information = of_observations[1, order[at]] = 1 / innovations[1, at] + _dot(
+                        gains, at, work, 0, slots
+                    )
                     _add_to_row_and_column(curvature, target, -1.0, work, slots)
                     curvature[target, target] += information
                 at -= 1
@@ -160,7 +159,7 @@ def backward(
 def respond(
     bounds: Slots, reads: Slots, writes: Slots, wakes: Ints, weights: Floats, inputs: Floats, steps: int, state: Floats
 ) -> None:
-    """Run the first `steps` equations from a `state` of zeros, with `inputs` as their offsets. Those become the values."""
+    """Run the first `steps` equations from a `state` of zeros, and turn their `inputs` into their values."""
     equations, days = inputs.shape
     for day in range(days):
         phase = day % len(writes)

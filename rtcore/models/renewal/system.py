@@ -174,9 +174,8 @@ class RenewalSystem(LinearSystem):
         expected = equations.expected_infections(rt / self._seen, lagged[0], generation, self._from_outside)
         infectiousness = expected * self._seen / rt
         local = np.maximum(infectiousness - self._from_outside, 1e-100)
-        at_path = _set_shares(
-            self.weights[INFECTIONS], lagged, generation[: self.kernels.head], 1, local, local / infectiousness
-        )
+        head, at_path = generation[: self.kernels.head], np.zeros(self.days)
+        _set_shares(self.weights[INFECTIONS], lagged, head, 1, local, local / infectiousness, at_path)
         # Infections are gamma around their expectation. The Gaussian that stands in has the gamma's slope at the
         # path, so a few cases, or none, pull on Rt just as Poisson counts would.
         ratio = lagged[0] / expected
@@ -199,7 +198,8 @@ class RenewalSystem(LinearSystem):
         for days in own.continuing:
             so_far[days] += so_far[days - 1]
         new, log_so_far, weights = today / so_far, np.log(so_far), self.weights[own.expected]
-        at_path = _set_shares(weights, lagged, delay[:head], 0, today / factor, new)
+        at_path = np.zeros(self.days)
+        _set_shares(weights, lagged, delay[:head], 0, today / factor, new, at_path)
         weights[:, head + 1 : -1], weights[:, -1] = new[:, None], 1 - new
         self.offset[own.expected] = log_so_far - at_path - new * log_factor
         self.offset[own.expected, 1:] -= (1 - new[1:]) * log_so_far[:-1]
@@ -227,13 +227,14 @@ def _imported_infectiousness(outbreak: Outbreak) -> Floats | float:
 
 
 @compiled
-def _set_shares(weights: Floats, lagged: Floats, head: Floats, first_lag: int, total: Floats, whole: Floats) -> Floats:
+def _set_shares(
+    weights: Floats, lagged: Floats, head: Floats, first_lag: int, total: Floats, whole: Floats, sums: Floats
+) -> None:
     """Share out each day's `whole` among the head's lags, by their parts in its `total`, and then the tail.
 
-    Returns each day's sum of those shares times the logs that they multiply.
+    Adds to `sums` each day's sum of those shares times the logs that they multiply.
     """
     infections, logs, older = lagged[0], lagged[1], lagged[2]
-    sums = np.zeros(len(total))
     for day in range(first_lag, len(total)):
         left, scale = whole[day], whole[day] / total[day]
         for lag in range(first_lag, min(len(head), day + 1)):
@@ -243,4 +244,3 @@ def _set_shares(weights: Floats, lagged: Floats, head: Floats, first_lag: int, t
             left -= share
         weights[day, len(head) - first_lag] = left
         sums[day] += left * older[day]
-    return sums

@@ -5,6 +5,7 @@ import numpy as np
 from rtcore.arrays import Floats
 from rtcore.models.compiled import compiled
 
+WORK_ROWS = 7
 _STEP_SIZE = 0.6
 # Where reports say little, as on the newest days, one Gaussian would spread a rare jump's variance over the
 # middle of the posterior. Jumps are therefore taken as rarer there.
@@ -26,14 +27,14 @@ def variance_factor(found: float, implied: float, times_usual_sd: float) -> floa
 @compiled
 def refit_steps(
     variance: Floats, calm: Floats, score: Floats, information: Floats, usual_sd: float, memory: float,
-    jumps_a_day: float, jump_variance: float,
+    jumps_a_day: float, jump_variance: float, work: Floats,
 ) -> tuple[float, float]:  # fmt: skip
     """One round of expectation propagation, which changes each step's stand-in `variance` and its `calm` variance.
 
     Returns the log marginal likelihood of the mixture less that of the stand-in, and the number of jumps found.
+    `work` is room for `WORK_ROWS` numbers a step.
     """
     days, decay = len(variance), np.exp(-1 / memory)
-    work = np.zeros((7, days))
     correction = jumps_found = found = implied = 0.0
     for day in range(days):
         # The reports and all other days say of this step: exp(slope × step − curvature × step² / 2).
