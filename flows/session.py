@@ -19,11 +19,10 @@ from rtcore.lake.layout import RT, Product
 from rtcore.lake.writer import Writer
 from rtcore.publish.runs import previous_run
 from rtcore.settings.dataset import Dataset
-from rtcore.workers import Workers
+from rtcore.workers import MOST_WORKERS, Workers
 
 # Less work than this is over before worker processes would have repaid their start.
 _REGION_DAYS_FOR_WORKERS = 60_000
-_MOST_WORKERS = 8
 
 
 @dataclass(frozen=True)
@@ -60,7 +59,7 @@ class Session:
 
 @contextmanager
 def open_session(request: Request) -> Iterator[Session]:
-    workers = Workers(min(usable_cores(), _MOST_WORKERS))
+    workers = Workers(min(usable_cores(), MOST_WORKERS))
     with watched(), Writer(request.lake) as writer, region_runner(request.dask) as runner, workers.in_use():
         yield Session(request, writer, runner, workers)
 

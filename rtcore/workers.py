@@ -1,11 +1,13 @@
 """Processes for work that holds the GIL, where threads would leave all but one core idle.
 
-Not `multiprocessing`'s: forking is unsafe beside threads, and spawning runs the caller's script again. Each worker
-takes pickled calls on its standard input and ends when that closes, as it does even if its parent is killed.
+Not `multiprocessing`'s: forking is unsafe beside Prefect's threads, and spawning runs the caller's script again. Each
+worker takes pickled calls on its standard input and ends when that closes, as it does even if its parent is killed.
 """
 
+import gc
 import os
 import pickle
+import signal
 import subprocess
 import sys
 import threading
@@ -19,24 +21,77 @@ from typing import Any, ParamSpec, TypeVar
 
 P = ParamSpec("P")
 T = TypeVar("T")
-Process = subprocess.Popen[bytes]
+MOST_WORKERS = 8
 
 _in_use: ContextVar["Workers | None"] = ContextVar("workers", default=None)
+_spares: list["Process"] = []
 
 
 class WorkerLostError(Exception):
     """A worker process died."""
 
 
+class _Forked:
+    """A worker that is a copy of this process, with as much of `Popen` as `Workers` uses."""
+
+    def __init__(self) -> None:
+        calls, answers = os.pipe(), os.pipe()
+        self.pid = os.fork()
+        if not self.pid:
+            try:
+                os.setsid()
+                os.dup2(calls[0], 0)
+                os.dup2(answers[1], 1)
+                # Or the other processes that this one's parent started would never see their input close.
+                os.closerange(3, os.sysconf("SC_OPEN_MAX"))
+                sys.stdout = sys.stderr = os.fdopen(2, "w", 1)
+                _serve(())
+            finally:
+                os._exit(0)
+        os.close(calls[0])
+        os.close(answers[1])
+        self.stdin, self.stdout = os.fdopen(calls[1], "wb"), os.fdopen(answers[0], "rb")
+
+    def kill(self) -> None:
+        os.kill(self.pid, signal.SIGKILL)
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, *_: object) -> None:
+        os.waitpid(self.pid, 0)
+        with self.stdin, self.stdout:
+            pass
+
+
+Process = subprocess.Popen[bytes] | _Forked
+
+
+@contextmanager
+def spare_workers(count: int) -> Iterator[None]:
+    """Copies of this process, which the next `Workers` take up with nothing left to import.
+
+    Only for a program's own start, before its work has begun any threads, and only on Linux.
+    """
+    gc.freeze()
+    with suppress(OSError):
+        _spares.extend(_Forked() for _ in range(count if sys.platform == "linux" else 0))
+    try:
+        yield
+    finally:
+        while _spares:
+            with (spare := _spares.pop()):
+                spare.kill()
+
+
 class Workers:
-    """Until `start`, calls run on the caller's own thread."""
+    """Until `start`, calls run on the caller's own thread, unless there were spare workers to take up."""
 
     def __init__(self, count: int) -> None:
-        self.started = False
         self._count, self._closed = count, False
         self._modules: Sequence[str] = ()
-        self._all: list[Process] = []
-        self._idle: list[Process] = []
+        self._all = [_spares.pop() for _ in _spares[:count]]
+        self._idle, self.started = self._all.copy(), bool(self._all)
         self._turns, self._changing = threading.Semaphore(count), threading.RLock()
 
     @contextmanager
@@ -134,13 +189,13 @@ def _answer(work: Callable[..., Any], args: Any, kwargs: Any) -> tuple[Any, Exce
 
 
 def _serve(modules: Sequence[str]) -> None:
-    answers = os.fdopen(os.dup(1), "wb")
+    calls, answers = os.fdopen(0, "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     for module in modules:
         import_module(module)
     with suppress(EOFError, BrokenPipeError), answers:
         while True:
-            pickle.dump(_answer(*pickle.load(sys.stdin.buffer)), answers, pickle.HIGHEST_PROTOCOL)
+            pickle.dump(_answer(*pickle.load(calls)), answers, pickle.HIGHEST_PROTOCOL)
             answers.flush()
 
 

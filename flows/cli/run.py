@@ -1,7 +1,8 @@
 """`rtflow run` and `rtflow backfill`."""
 
 import datetime as dt
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -77,16 +78,11 @@ def backfill(
 
 
 def _run_flow(name: str, request: "Request", summarise: Callable[[list[Outcome]], None], **parameters: Any) -> None:
-    from flows.cli.compiling import warm_up_renewal
     from flows.server import prefect_server
-
-    def meanwhile() -> None:
-        if any("renewal" in dataset.methods for dataset in request.datasets):
-            warm_up_renewal()
 
     given = {key: value for key, value in parameters.items() if value is not None}
     try:
-        with showing_progress(), prefect_server(request.lake, f"flows.{name}", meanwhile):
+        with showing_progress(), prefect_server(request.lake, f"flows.{name}", _ready_to_fit(request)):
             outcomes = getattr(import_module(f"flows.{name}"), name)(**given)
     except RunFailedError as failure:
         summarise(failure.outcomes)
@@ -94,3 +90,23 @@ def _run_flow(name: str, request: "Request", summarise: Callable[[list[Outcome]]
             tell(trace)
         raise
     summarise(outcomes)
+
+
+@contextmanager
+def _ready_to_fit(request: "Request") -> Iterator[None]:
+    """Load `renewal` once, and copy this process for each core: its fits hold the GIL for half of their time."""
+    from flows.cli.compiling import warm_up_renewal
+    from flows.cli.imports import defer_numpy_tools
+    from flows.server.process import importing_quickly
+    from rtcore.cores import usable_cores
+    from rtcore.workers import MOST_WORKERS, spare_workers
+
+    defer_numpy_tools()
+    fits_renewal = any("renewal" in dataset.methods for dataset in request.datasets)
+    if fits_renewal:
+        with importing_quickly():
+            warm_up_renewal()
+    with spare_workers(
+        min(usable_cores(), MOST_WORKERS) if fits_renewal and usable_cores() > 1 and not request.dask else 0
+    ):
+        yield

@@ -1,8 +1,8 @@
 """Which Prefect server a command talks to."""
 
 import os
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from importlib import import_module
 
 from flows.server.local import served_api, temporary_server
@@ -20,10 +20,12 @@ def is_private(api: str) -> bool:
 
 
 @contextmanager
-def prefect_server(lake: Location, flow_module: str, meanwhile: Callable[[], None] = lambda: None) -> Iterator[None]:
+def prefect_server(
+    lake: Location, flow_module: str, meanwhile: AbstractContextManager[object] | None = None
+) -> Iterator[None]:
     """Use the configured server; else that of `rtflow serve` on this lake; else one of our own, for now.
 
-    While that last one starts, `flow_module` is imported and `meanwhile` is called.
+    While that last one starts, `meanwhile` is entered, and then Prefect and `flow_module` are imported.
     Call this before anything else imports Prefect.
     """
     # The run's log goes to the UI. The terminal gets rtflow's own progress lines.
@@ -31,22 +33,23 @@ def prefect_server(lake: Location, flow_module: str, meanwhile: Callable[[], Non
     served = served_api(lake)
     with ExitStack() as stack:
         # Started before we know that it is needed: only Prefect can read its profiles, and it is slow to import.
-        own = None if served or os.environ.get("PREFECT_API_URL") else stack.enter_context(temporary_server())
+        starting = stack.enter_context(ExitStack())
+        own = None if served or os.environ.get("PREFECT_API_URL") else starting.enter_context(temporary_server())
+        stack.enter_context(meanwhile or nullcontext())
         with importing_quickly():
-            from prefect.settings import get_current_settings
+            from prefect.settings import get_current_settings, temporary_settings
 
             import_module(flow_module)
-        api = get_current_settings().api.url or served
-        if api:
-            stack.close()
+        if api := get_current_settings().api.url or served:
+            starting.close()
+            stack.enter_context(talking_to(api))
+            _check_health(api)
         else:
             assert own is not None
-            meanwhile()
+            _private_apis.add(own.api)
+            stack.enter_context(temporary_settings(own.client_settings()))
+            stack.enter_context(talking_to(own.api))
             own.wait_until_ready()
-            api = own.api
-            _private_apis.add(api)
-        stack.enter_context(talking_to(api))
-        _check_health(api)
         yield
 
 

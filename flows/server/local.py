@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock, Timeout
 
@@ -33,6 +34,7 @@ class LocalServer:
                 "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_ENABLED": "false",
                 "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_ENABLED": "false",
                 "PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED": "false",
+                "PREFECT_SERVER_API_CSRF_PROTECTION_ENABLED": "false",
                 "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
                 "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
             }
@@ -66,6 +68,20 @@ class LocalServer:
     @property
     def pid(self) -> int:
         return self._process.pid
+
+    def client_settings(self) -> dict[Any, Any]:
+        """Spare its clients the checks that only another's server needs."""
+        import certifi
+        from prefect import settings
+
+        # Each client would take a fifth of a second to read every authority's certificate, which http never uses.
+        end, one = "-----END CERTIFICATE-----", self._home / "one-authority.pem"
+        one.write_text(certifi.contents().partition(end)[0] + end)
+        return {
+            settings.PREFECT_API_SSL_CERT_FILE: str(one),
+            settings.PREFECT_CLIENT_CSRF_SUPPORT_ENABLED: False,
+            settings.PREFECT_CLIENT_SERVER_VERSION_CHECK_ENABLED: False,
+        }
 
     def wait_until_ready(self) -> None:
         if self._read_line() != process.READY:

@@ -12,6 +12,11 @@ _NEGLIGIBLE_TAIL = 1e-14
 
 def gamma_pmf(mean: float, sd: float) -> Floats:
     """Whole days between two events a gamma-distributed time apart, the first at any hour. Keeps the mean."""
+    return _gamma_pmf(mean, sd).copy()
+
+
+@lru_cache(maxsize=16)
+def _gamma_pmf(mean: float, sd: float) -> Floats:
     shape, scale = (mean / sd) ** 2, sd**2 / mean
     longest = int(scale * gammaincinv(shape, 1 - _NEGLIGIBLE_TAIL)) + 2
     edges = np.maximum(np.arange(-1.0, longest + 2), 0)

@@ -51,8 +51,8 @@ def intervals(table: pd.DataFrame) -> pd.DataFrame:
     keys = ["region", "date", "days_covered"]
     if table.empty:
         return pd.DataFrame(columns=[*keys, *LEVELS]).astype({"date": "datetime64[s]"} | dict.fromkeys(LEVELS, float))
-    levels = table["quantile"].round(3)
-    columns = {name: table[levels == level].set_index(keys)["value"] for name, level in LEVELS.items()}
+    levels, values = table["quantile"].to_numpy().round(3), table.set_index(keys)["value"]
+    columns = {name: values[levels == level] for name, level in LEVELS.items()}
     return pd.DataFrame(columns).reset_index()
 
 

@@ -34,6 +34,10 @@ class Observation(ABC):
     def draw(self, reports: Reports, expected: Floats, dispersion: Floats, rng: np.random.Generator) -> Floats:
         """New values for these reports."""
 
+    def support(self, reports: Reports, expected: Floats, dispersion: Floats) -> Floats:
+        """The log-likelihood, which may leave out terms that do not depend on `expected`."""
+        return self.log_likelihood(reports, expected, dispersion)
+
     def sampling_variance(self, reports: Reports, expected: Floats) -> Floats:
         """What a report's variance over expected² would be with no dispersion."""
         return np.zeros(len(expected))
@@ -44,8 +48,8 @@ class Observation(ABC):
 
     def deviance(self, reports: Reports, expected: Floats, dispersion: Floats) -> Floats:
         """A report's squared distance from `expected`, in sds."""
-        best = self.log_likelihood(reports, np.maximum(reports.value, 1e-9), dispersion)
-        return np.asarray(np.maximum(2 * (best - self.log_likelihood(reports, expected, dispersion)), 0))
+        best = self.support(reports, np.maximum(reports.value, 1e-9), dispersion)
+        return np.asarray(np.maximum(2 * (best - self.support(reports, expected, dispersion)), 0))
 
     def squared_miss(self, seen: Floats, reports: Reports, expected: Floats, dispersion: Floats) -> Floats:
         """The squared standardised residuals from which dispersion is learned, given those that were `seen`."""

@@ -14,7 +14,11 @@ class NegativeBinomial(Observation):
     def log_likelihood(self, reports: Reports, expected: Floats, dispersion: Floats) -> Floats:
         count, size = reports.value, 1 / dispersion
         ways = gammaln(count + size) - gammaln(size) - gammaln(count + 1)
-        return np.asarray(ways + xlogy(count, expected / size) - (count + size) * np.log1p(expected / size))
+        return np.asarray(ways + self.support(reports, expected, dispersion))
+
+    def support(self, reports: Reports, expected: Floats, dispersion: Floats) -> Floats:
+        count, size = reports.value, 1 / dispersion
+        return np.asarray(xlogy(count, expected / size) - (count + size) * np.log1p(expected / size))
 
     def working(self, reports: Reports, expected: Floats, dispersion: Floats) -> Working:
         return Working(reports.value / expected - 1, self.sampling_variance(reports, expected) + dispersion)

@@ -5,7 +5,8 @@ any outbreak. Averaging their fitted Rt instead would smooth twice, and lose eve
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from rtcore.models.renewal.fit import Alone, fit_alone, posterior
 from rtcore.models.renewal.mode import Mode, NotConvergedError
 from rtcore.models.renewal.outbreak import Disease, Outbreak, Signal
 from rtcore.models.renewal.paths import Course
+from rtcore.models.renewal.posterior import Posterior
 from rtcore.models.renewal.system import INFECTIONS
 from rtcore.models.reports import Reports
 
@@ -81,10 +83,16 @@ def contribution(modes: Sequence[Mode], days: int) -> Floats:
     return found
 
 
-class Index(NamedTuple):
+@dataclass(frozen=True)
+class Index:
     fit: Alone
     reporting: Bools
     """By day, whether any region's reports cover it."""
+
+    @cached_property
+    def if_sound(self) -> Posterior:
+        """Raises `NotConvergedError`."""
+        return posterior(self.fit)
 
 
 def fit_index(regions: Contribution, disease: Disease) -> Index | None:
@@ -123,7 +131,9 @@ def fit_index(regions: Contribution, disease: Disease) -> Index | None:
 def common_course(index: Index, may_be_faulty: bool) -> Common | None:
     alone, kernels = index.fit, index.fit.mode.outbreak.disease.kernels
     try:
-        readings = read_newest(alone, None) if may_be_faulty else Readings(alone.mode, posterior(alone))
+        readings = Readings(alone.mode, index.if_sound)
+        if may_be_faulty:
+            readings = read_newest(alone, None, if_sound=index.if_sound)
     except NotConvergedError:
         return None
     log_rt = readings.posterior.log_rt

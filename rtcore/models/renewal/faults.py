@@ -57,8 +57,13 @@ class Readings:
 
 
 @np.errstate(all="ignore")
-def read_newest(alone: Alone, pool: Pool | None, whole: Outbreak | None = None) -> Readings:
-    """`whole` is the outbreak with a newest report that was too wild to be in `alone`. Raises `NotConvergedError`."""
+def read_newest(
+    alone: Alone, pool: Pool | None, whole: Outbreak | None = None, if_sound: Posterior | None = None
+) -> Readings:
+    """`whole` is the outbreak with a newest report that was too wild to be in `alone`.
+
+    `if_sound` is the posterior of `alone`, where that is known already. Raises `NotConvergedError`.
+    """
     mode = copy(alone.mode)
     before = _log_odds_of_a_fault(mode, pool)
     steady = pool.usual_departure(mode) if pool else walk(alone.sigma)
@@ -67,7 +72,7 @@ def read_newest(alone: Alone, pool: Pool | None, whole: Outbreak | None = None) 
     elif len(_first_days(mode)) and (before > 0 or _is_suspect(mode, steady)):
         fault, correction = _likeliest_fault(copy(mode), steady)
     else:
-        return Readings(mode, posterior(alone, pool, mode))
+        return Readings(mode, if_sound or posterior(alone, pool, mode))
 
     outbreak = replace(whole or mode.outbreak, believed_from=fault.first_day)
     try:

@@ -66,16 +66,21 @@ def _quantiles(weights: Floats, means: Floats, sds: Floats, levels: Floats, norm
     """By Newton's method, falling back on bisection; the components' own quantiles bracket the answer."""
     for day in range(len(means)):
         for at in range(len(levels)):
-            low, high, value = np.inf, -np.inf, 0.0
+            low, high, value, narrowest = np.inf, -np.inf, 0.0, np.inf
             for part in range(len(weights)):
                 own = means[day, part] + sds[day, part] * normal[at]
                 low, high, value = min(low, own), max(high, own), value + weights[part] * own
+                narrowest = min(narrowest, sds[day, part])
             for _ in range(60):
                 excess, density = -levels[at], 1e-12
                 for part in range(len(weights)):
                     z = (value - means[day, part]) / sds[day, part]
                     excess += weights[part] * 0.5 * math.erfc(-z / math.sqrt(2))
                     density += weights[part] * math.exp(-z * z / 2) / (sds[day, part] * math.sqrt(2 * math.pi))
+                # So short a step lands within 1e-5 of the level, and needs no checking.
+                if abs(excess) < 0.009 * narrowest * density:
+                    value -= excess / density
+                    break
                 if abs(excess) < 1e-5:
                     break
                 low, high = (value, high) if excess < 0 else (low, value)

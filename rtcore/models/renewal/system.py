@@ -3,14 +3,13 @@
 A path holds the value of every series on every latent day. All are logs.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from rtcore.arrays import Floats, Ints
-from rtcore.models.compiled import compiled
-from rtcore.models.recursions import autoregression
-from rtcore.models.renewal import equations, paths
+from rtcore.arrays import Bools, Floats
+from rtcore.models.renewal import equations, paths, slopes
 from rtcore.models.renewal.kalman import LinearSystem, Term
 from rtcore.models.renewal.outbreak import Fault, Outbreak, Signal
 from rtcore.models.renewal.priors import JUMP, REPORTING, START
@@ -20,8 +19,7 @@ from rtcore.models.renewal.priors import JUMP, REPORTING, START
 # where they are faulty or still filling in.
 AROUND, RT, OLDER, INFECTIONS, FAULT = range(5)
 
-# These two only keep the filter's arithmetic sound on days when next to no infections, or nobody to infect, are left.
-_LARGEST_VARIANCE = 200.0
+# This only keeps the filter's arithmetic sound on days when nobody is left to infect.
 _LEAST_SUSCEPTIBLE_SHARE = 0.01
 
 
@@ -37,8 +35,8 @@ class SignalSeries:
     expected: int
     """What is expected in the current report so far."""
     observations: slice
-    continuing: list[Ints]
-    """The second days of its reports, then the third, and so on."""
+    continues: Bools
+    """By day, whether a report covers both it and the day before."""
 
 
 class RenewalSystem(LinearSystem):
@@ -75,11 +73,10 @@ class RenewalSystem(LinearSystem):
         self._kept, self._afresh = np.sqrt(1 - afresh), afresh[1:] * JUMP.breakpoint_sd**2
         self._persistence = np.nan
         young_days = 0 if outbreak.index_day is None else START.young_generations * self.kernels.generation_days
-        self._is_old = np.arange(self.days) >= young_days
+        self._young_days = math.ceil(young_days)
         self._around: paths.Wave | paths.Course | None = None
         # Index cases that are noticed have mostly spread, so their prior is centred one sd above Rt = 1.
         self._first_log_rt = 0.0 if outbreak.index_day is None else np.log(self.disease.highest_rt) / 2
-        self._wave_rows = np.minimum(np.arange(self.days), paths.WAVE_ORDER)
         self._share_steps = [outbreak.on_latent_days(signal.share_steps) for signal in signals]
         self._late_steps = outbreak.on_latent_days(outbreak.main.late_steps)
 
@@ -95,7 +92,10 @@ class RenewalSystem(LinearSystem):
         factors = list(range(ascertainment, ascertainment + 1 + has_steps))
         terms += [[(factor, [1])] for factor in factors]
         factors += [FAULT] * is_main
-        expected, periods = len(terms), signal.reports.then(signal.future)
+        expected, continues = len(terms), np.zeros(self.days, dtype=np.bool_)
+        for periods in (signal.reports, signal.future):
+            for step in range(1, periods.covers.max(initial=1)):
+                continues[periods.first_day[periods.covers > step] + step] = True
         lagged: list[Term] = [(INFECTIONS, range(self.kernels.head)), (OLDER, [0])]
         terms.append([*lagged, *((factor, [0]) for factor in factors), (expected, [1])])
         first = 0 if is_main else self.signals[-1].observations.stop
@@ -105,7 +105,7 @@ class RenewalSystem(LinearSystem):
             factors,
             expected,
             slice(first, first + len(signal.reports)),
-            [periods.first_day[periods.covers > step] + step for step in range(1, int(periods.covers.max()))],
+            continues,
         )
 
     def set_reporting(self, signal: int, ascertainment_sd: float, drift_sd: float) -> None:
@@ -131,9 +131,10 @@ class RenewalSystem(LinearSystem):
         self.offset[RT, 0] = 0 if prior.first_sd else self._first_log_rt
         self.set_steps(prior.sigma**2)
         if prior.persistence != self._persistence:
+            kept, self._persistence = prior.persistence * self._kept, prior.persistence
             # Nothing yet pulls a young outbreak toward Rt = 1. A departure, which has a `first_sd`, always fades.
-            pulled = self._is_old | bool(prior.first_sd)
-            kept, self._persistence = np.where(pulled, prior.persistence, 1) * self._kept, prior.persistence
+            if self._young_days and not prior.first_sd:
+                kept[: self._young_days] = self._kept[: self._young_days]
             # The walk is log Rt less the other series that it reads.
             self.weights[RT][:, 0], self.weights[RT][:, 2::2] = kept, -kept[:, None]
         if prior.around is not self._around:
@@ -148,7 +149,9 @@ class RenewalSystem(LinearSystem):
         self.weights[AROUND][:] = self.offset[AROUND] = self.noise[AROUND] = 0
         if isinstance(around, paths.Wave):
             weights, noise = paths.wave_recursion(around)
-            self.weights[AROUND][:], self.noise[AROUND] = weights[self._wave_rows], noise[self._wave_rows]
+            first = min(paths.WAVE_ORDER, self.days)
+            self.weights[AROUND][:first], self.noise[AROUND, :first] = weights[:first], noise[:first]
+            self.weights[AROUND][first:], self.noise[AROUND, first:] = weights[-1], noise[-1]
         elif around is not None:
             self.weights[AROUND][:, 0], self.offset[AROUND], self.noise[AROUND] = paths.course_recursion(around)
 
@@ -160,7 +163,7 @@ class RenewalSystem(LinearSystem):
 
     def linearise(self, path: Floats) -> list[Floats]:
         """Set the equations around this path. Returns what each signal's current report expects, on each day."""
-        lagged = np.array([np.exp(path[INFECTIONS]), path[INFECTIONS], self._older(path[INFECTIONS])])
+        lagged = np.array([np.exp(path[INFECTIONS]), path[INFECTIONS], np.zeros(self.days)])
         self._linearise_infections(path[RT], lagged)
         if self._susceptible:
             self._linearise_depletion(lagged, self._susceptible)
@@ -171,18 +174,14 @@ class RenewalSystem(LinearSystem):
 
     def _linearise_infections(self, log_rt: Floats, lagged: Floats) -> None:
         generation, rt = self.kernels.generation, np.exp(log_rt)
-        expected = equations.expected_infections(rt / self._seen, lagged[0], generation, self._from_outside)
-        infectiousness = expected * self._seen / rt
-        local = np.maximum(infectiousness - self._from_outside, 1e-100)
-        head, at_path = generation[: self.kernels.head], np.zeros(self.days)
-        _set_shares(self.weights[INFECTIONS], lagged, head, 1, local, local / infectiousness, at_path)
-        # Infections are gamma around their expectation. The Gaussian that stands in has the gamma's slope at the
-        # path, so a few cases, or none, pull on Rt just as Poisson counts would.
-        ratio = lagged[0] / expected
+        of_those_seen = rt / self._seen
+        expected = equations.expected_infections(of_those_seen, lagged[0], generation, self._from_outside)
         shape = expected / equations.demographic_variance(rt, self.disease.offspring_dispersion)
-        variance = np.minimum(1 / (shape * np.maximum(ratio, 0.5)), _LARGEST_VARIANCE)
-        centre = lagged[1] - log_rt - at_path - variance * shape * (ratio - 1)
-        self.offset[INFECTIONS, 1:], self.noise[INFECTIONS, 1:] = centre[1:], variance[1:]
+        slopes.linearise_infections(
+            self.weights[INFECTIONS], self.offset[INFECTIONS], self.noise[INFECTIONS], lagged,
+            generation[: self.kernels.head], self.kernels.decay, log_rt, expected, expected / of_those_seen,
+            self._from_outside, shape,
+        )  # fmt: skip
 
     def _linearise_depletion(self, lagged: Floats, susceptible: float) -> None:
         left = np.maximum(equations.susceptible_share(lagged[0], susceptible), _LEAST_SUSCEPTIBLE_SHARE)
@@ -192,26 +191,13 @@ class RenewalSystem(LinearSystem):
         self.offset[self._depletion] = np.log(left) - on_before * np.log(before) - on_infections * lagged[1]
 
     def _linearise_reports(self, own: SignalSeries, delay: Floats, log_factor: Floats, lagged: Floats) -> Floats:
-        factor, head = np.exp(log_factor), self.kernels.head
-        today = np.maximum(equations.expected_reports(lagged[0], delay, factor), 1e-100)
-        so_far = today.copy()
-        for days in own.continuing:
-            so_far[days] += so_far[days - 1]
-        new, log_so_far, weights = today / so_far, np.log(so_far), self.weights[own.expected]
-        at_path = np.zeros(self.days)
-        _set_shares(weights, lagged, delay[:head], 0, today / factor, new, at_path)
-        weights[:, head + 1 : -1], weights[:, -1] = new[:, None], 1 - new
-        self.offset[own.expected] = log_so_far - at_path - new * log_factor
-        self.offset[own.expected, 1:] -= (1 - new[1:]) * log_so_far[:-1]
-        return so_far
-
-    def _older(self, log_infections: Floats) -> Floats:
-        head, decay = self.kernels.head, self.kernels.decay
-        older = np.zeros(self.days)
-        if self.days > head:
-            first = log_infections[0]
-            older[head:] = first + (1 - decay) * autoregression(log_infections[:-head] - first, decay)
-        return older
+        factor, equation = np.exp(log_factor), own.expected
+        expected = equations.expected_reports(lagged[0], delay, factor)
+        slopes.linearise_reports(
+            self.weights[equation], self.offset[equation], lagged, delay[: self.kernels.head], log_factor, factor,
+            own.continues, expected,
+        )  # fmt: skip
+        return expected
 
 
 def _imported_infectiousness(outbreak: Outbreak) -> Floats | float:
@@ -224,23 +210,3 @@ def _imported_infectiousness(outbreak: Outbreak) -> Floats | float:
     reported_on = np.arange(days[0] - len(kernels.generation), days[-1] + 1) + round(kernels.delay_days)
     arrivals = np.interp(reported_on, np.arange(first, len(imported)), imported[first:], before, imported[-7:].mean())
     return np.convolve(arrivals, kernels.generation)[len(kernels.generation) : len(reported_on)]
-
-
-@compiled
-def _set_shares(
-    weights: Floats, lagged: Floats, head: Floats, first_lag: int, total: Floats, whole: Floats, sums: Floats
-) -> None:
-    """Share out each day's `whole` among the head's lags, by their parts in its `total`, and then the tail.
-
-    Adds to `sums` each day's sum of those shares times the logs that they multiply.
-    """
-    infections, logs, older = lagged[0], lagged[1], lagged[2]
-    for day in range(first_lag, len(total)):
-        left, scale = whole[day], whole[day] / total[day]
-        for lag in range(first_lag, min(len(head), day + 1)):
-            share = scale * head[lag] * infections[day - lag]
-            weights[day, lag - first_lag] = share
-            sums[day] += share * logs[day - lag]
-            left -= share
-        weights[day, len(head) - first_lag] = left
-        sums[day] += left * older[day]

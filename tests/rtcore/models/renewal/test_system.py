@@ -24,7 +24,10 @@ def linear(monkeypatch):
     system = RenewalSystem(Outbreak(signals, disease, index_day=0, susceptible=PEOPLE), 0)
     path = np.random.default_rng(0).normal(0, 0.2, system.offset.shape)
     path[INFECTIONS] += 5
-    path[OLDER] = system._older(path[INFECTIONS])
+    head, decay = system.kernels.head, system.kernels.decay
+    path[OLDER, :head], path[OLDER, head] = 0, path[INFECTIONS, 0]
+    for day in range(head + 1, system.days):
+        path[OLDER, day] = decay * path[OLDER, day - 1] + (1 - decay) * path[INFECTIONS, day - head]
     system.set_prior(paths.walk(0.01))
     return system, path, system.linearise(path)
 
