@@ -168,6 +168,7 @@ def _update(session: Session, dataset: Dataset, as_of: dt.date, figures: bool, r
         say(f"{name}: {note}")
     say(f"{name}: estimating {len(inputs.known.regions):,} region(s), with reports to {inputs.coverage.last_date}")
     (result,) = estimate_dates(session, [inputs], drawn=lambda _day: figures)
+    session.free_memory(workers_too=True)
     run = publish_result(session, inputs, result, figures, looks_back=True)
     tell_of(result)
     for note in unmatched_notes(result):

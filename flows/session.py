@@ -17,6 +17,7 @@ from rtcore.ingest.inputs import Inputs
 from rtcore.lake.catalog import Run
 from rtcore.lake.layout import RT, Product
 from rtcore.lake.writer import Writer
+from rtcore.memory import give_back_memory
 from rtcore.publish.runs import previous_run
 from rtcore.settings.dataset import Dataset
 from rtcore.workers import MOST_WORKERS, Workers
@@ -46,6 +47,7 @@ class Session:
         gc.collect()
         if workers_too:
             self.workers.rest()
+        give_back_memory()
 
     def copies(self, dataset: Dataset) -> Copies:
         return Copies(dataset, self.writer.raw(dataset.name), self.request.mirror, self.request.source)

@@ -13,15 +13,17 @@ import sys
 import threading
 import traceback
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from functools import wraps
+from functools import partial, wraps
 from importlib import import_module
 from typing import Any, ParamSpec, TypeVar
 
 P = ParamSpec("P")
 T = TypeVar("T")
 MOST_WORKERS = 8
+_CALLS_AT_ONCE = 100
 
 _in_use: ContextVar["Workers | None"] = ContextVar("workers", default=None)
 _spares: list["Process"] = []
@@ -177,6 +179,23 @@ def _call(work: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
     """Apart from `on_a_worker`, whose closure Dask must pickle: a context variable cannot be."""
     workers = _in_use.get()
     return workers.call(work, *args, **kwargs) if workers else work(*args, **kwargs)
+
+
+def across_workers(work: Callable[..., T], calls: Sequence[tuple[Any, ...]]) -> list[T]:
+    """`work(*call)` for each call, in order. Where there are very many, any workers in use share them."""
+    workers = _in_use.get()
+    if not workers or not workers.started or len(calls) < 2 * _CALLS_AT_ONCE:
+        return _each(work, calls)
+    parts = (calls[first : first + _CALLS_AT_ONCE] for first in range(0, len(calls), _CALLS_AT_ONCE))
+    threads = ThreadPoolExecutor(MOST_WORKERS)
+    try:
+        return [one for part in threads.map(partial(workers.call, _each, work), parts) for one in part]
+    finally:
+        threads.shutdown(wait=False, cancel_futures=True)
+
+
+def _each(work: Callable[..., T], calls: Sequence[tuple[Any, ...]]) -> list[T]:
+    return [work(*call) for call in calls]
 
 
 def _answer(work: Callable[..., Any], args: Any, kwargs: Any) -> tuple[Any, Exception | None]:

@@ -165,6 +165,9 @@ SCHEMAS: dict[str, pa.Schema] = {
     ),
 }
 
+# Only so many are converted for Parquet at once.
+_ROWS_IN_A_GROUP = 2**18
+
 SCHEMAS["signal_forecasts"] = SCHEMAS["forecasts"].append(pa.field("signal", _TEXT))
 SCHEMAS["strata"] = SCHEMAS["estimates"].append(pa.field("stratum", _TEXT))
 SCHEMAS["strata_standings"] = SCHEMAS["standings"].append(pa.field("stratum", _TEXT))
@@ -210,6 +213,8 @@ def to_arrow(name: str, frame: pd.DataFrame) -> pa.Table:
 
 def parquet_bytes(name: str, frame: pd.DataFrame) -> bytes:
     sink = pa.BufferOutputStream()
-    pq.write_table(to_arrow(name, frame), sink)
+    with pq.ParquetWriter(sink, pa.schema([SCHEMAS[name].field(column) for column in frame.columns])) as writer:
+        for first in range(0, max(len(frame), 1), _ROWS_IN_A_GROUP):
+            writer.write_table(to_arrow(name, frame.iloc[first : first + _ROWS_IN_A_GROUP]))
     data: bytes = sink.getvalue().to_pybytes()
     return data

@@ -10,6 +10,7 @@ from rtcore.arrays import Floats
 from rtcore.data.series import Finding, Kind, RegionSeries
 from rtcore.models.reports import Reports
 from rtcore.models.weekdays import weekday_effects
+from rtcore.workers import across_workers
 
 
 @dataclass(frozen=True)
@@ -106,7 +107,7 @@ def _departures(counts: Floats, test: _Test, period: int) -> tuple[np.ndarray, F
     logs, length = np.log(counts + 0.5), counts.shape[1]
     settled = max(length - test.newest, test.course)
     if period == 1:
-        logs = logs - np.array([_log_weekday_effects(row, settled) for row in counts])
+        logs = logs - np.array(across_workers(_log_weekday_effects, [(row, settled) for row in counts]))
     width = 7 if period == 1 else 3
     scatter = _scatter(logs[:, :settled], width) ** 2 * width / (width - 1)
     # Earlier holidays and faults are no part of the usual noise.

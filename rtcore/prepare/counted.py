@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from rtcore.prepare.nowcast import nowcast
 from rtcore.prepare.region import prepare_region
 from rtcore.prepare.shares import with_effort
 from rtcore.settings.model import ModelSettings
+from rtcore.workers import across_workers
 
 
 def prepare_counts(counts: Counts, settings: ModelSettings) -> list[RegionSeries]:
@@ -28,13 +30,17 @@ def prepare_counts(counts: Counts, settings: ModelSettings) -> list[RegionSeries
         # They were only to be left out for want of knowing how complete they are.
         settings = settings.model_copy(update={"incomplete_days": 0})
 
-    def prepared(region: Region, parts: Sequence[RegionSeries] = ()) -> RegionSeries:
+    # The rows stay here, since a worker needs only to know what kind of counts they are.
+    kind = Counts(table.iloc[:0], {}, counts.cumulative, counts.period_days, counts.gaps_carry_over)
+
+    def arguments(region: Region, parts: Sequence[RegionSeries] = ()) -> tuple[Any, ...]:
         from_abroad = None if imported is None else axis.by_day(imported, region.id)
         own = axis.by_day(values, region.id)
-        return prepare_region(region, axis.start, own, from_abroad, counts, settings, parts, late.get(region.id))
+        return region, axis.start, own, from_abroad, kind, settings, parts, late.get(region.id)
 
-    places = {key: prepared(region) for key, region in counts.regions.items() if not region.is_total}
-    regions = [places.get(key) or prepared(region, list(places.values())) for key, region in counts.regions.items()]
+    parts = across_workers(prepare_region, [arguments(one) for one in counts.regions.values() if not one.is_total])
+    places = {series.region: series for series in parts}
+    regions = [places.get(key) or prepare_region(*arguments(one, parts)) for key, one in counts.regions.items()]
     if denominators is None:
         return regions
     return [with_effort(one, _effort(axis.by_day(denominators, one.region), counts.cumulative)) for one in regions]

@@ -6,7 +6,7 @@ import sys
 import psutil
 import pytest
 
-from rtcore.workers import WorkerLostError, Workers, on_a_worker
+from rtcore.workers import WorkerLostError, Workers, across_workers, on_a_worker
 from tests.support.commands import wait_for
 
 
@@ -78,3 +78,13 @@ def test_spare_workers_start_with_what_was_loaded_hold_no_others_pipe_and_end_wi
     loaded, worker = done.stdout.splitlines()
     assert loaded == "before the copy"
     assert wait_for(lambda: has_ended(int(worker)))
+
+
+def test_many_calls_are_shared_among_the_workers_and_come_back_in_order():
+    with Workers(2).in_use() as workers:
+        assert set(across_workers(os.getpid, [()] * 450)) == {os.getpid()}
+        workers.start()
+        assert across_workers(divmod, [(n, 7) for n in range(450)]) == [divmod(n, 7) for n in range(450)]
+        assert os.getpid() not in across_workers(os.getpid, [()] * 450)
+        with pytest.raises(ZeroDivisionError):
+            across_workers(divmod, [(1, n - 300) for n in range(450)])

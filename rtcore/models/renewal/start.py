@@ -55,7 +55,7 @@ def probability_of_index_start(outbreak: Outbreak) -> float:
         daily = offspring + _SIZES[:, None, None] * left / left.sum(axis=1, keepdims=True) + 0.02
         running = np.cumsum(daily, axis=2)
         mean = running[..., reports.day] - (running - daily)[..., reports.first_day]
-        fit = outbreak.main.observation.log_likelihood(reports, mean, np.full(len(reports), _DISPERSION))
+        fit = outbreak.main.observation.support(reports, mean, np.full(len(reports), _DISPERSION))
         return log_sum((fit.sum(axis=2) - _NORMAL_GRID**2 / 2).ravel())
 
     return float(expit(evidence(index + 1e-12) - evidence(under_way + 1e-12)))

@@ -16,7 +16,8 @@ def test_a_variance_moves_toward_what_was_found_and_toward_its_prior(found, impl
 def test_a_round_of_expectation_propagation_matches_quadrature():
     # What the reports say of three steps: next to nothing, that it was near 0, and that it was near 0.4.
     curvature, centre = np.array([[2.0, 400, 400], [0.1, 0.01, 0.4]])
-    before, calm_before, usual_sd, memory, jumps_a_day = np.array([0.01, 0.002, 0.02]), np.full(3, 4e-4), 0.01, 2.0, 0.03
+    before, calm_before = np.array([0.01, 0.002, 0.02]), np.full(3, 4e-4)
+    usual_sd, memory, jumps_a_day = 0.01, 2.0, 0.03
     variance, calm, widening = before.copy(), calm_before.copy(), 1 + before * curvature
     correction, jumps = refit_steps(
         variance, calm, curvature * centre / widening, curvature / widening, usual_sd, memory, jumps_a_day, 0.25,
