@@ -20,6 +20,8 @@ T = TypeVar("T")
 Runner = TaskRunner[PrefectFuture[Any]]
 
 _DASK_CONNECT_SECONDS = 15
+# Threads beyond the cores, so that Prefect has the next task ready when a worker finishes one.
+_WAITING = 2
 
 
 @contextmanager
@@ -27,7 +29,7 @@ def region_runner(dask: str | None) -> Iterator[Runner]:
     """Only mapped tasks go through this runner. The rest stay in the flow's process, beside the lake."""
     with ExitStack() as stack:
         stack.enter_context(one_blas_thread())
-        runner: Any = _dask_runner(dask, stack) if dask else ThreadPoolTaskRunner(max_workers=usable_cores())
+        runner: Any = _dask_runner(dask, stack) if dask else ThreadPoolTaskRunner(max_workers=usable_cores() + _WAITING)
         yield stack.enter_context(runner)
 
 

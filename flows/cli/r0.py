@@ -72,7 +72,7 @@ def _run_flow(
     **options: Any,
 ) -> None:
     from flows.request import check_not_future, make_request
-    from flows.server import prefect_server
+    from flows.server import prefect_server, starting_server
     from rtcore.lake.catalog import Run
     from rtcore.lake.layout import R0, REPORT, Layout
     from rtcore.publish.export import write_table
@@ -81,7 +81,7 @@ def _run_flow(
     check_not_future(as_of, "--as-of")
     request = make_request([dataset or DEFAULT_DATASET], **options)
     name = for_r0(request.datasets[0], scenarios, population).name
-    with showing_progress(), prefect_server(request.lake, "flows.r0"):
+    with showing_progress(), starting_server() as own, prefect_server(own, request.lake, "flows.r0"):
         flow = import_module("flows.r0").r0
         outcome = flow(name, list(scenarios), population, as_of, figures=not no_figures, **options)
 

@@ -1,19 +1,20 @@
 """`rtflow run` and `rtflow backfill`."""
 
 import datetime as dt
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from flows.cli.options import DATE, as_of_option, flow_options, model_options
+from flows.cli.starting import ready_to_fit, start_server
 from flows.cli.terminal import show, showing_progress, tell
 from flows.outcome import Ending, Outcome, RunFailedError
 
 if TYPE_CHECKING:
     from flows.request import Request
+    from flows.server.local import LocalServer
 
 
 @click.command()
@@ -26,6 +27,7 @@ def run(datasets: tuple[str, ...], as_of: dt.date | None, no_figures: bool, **op
 
     With no DATASET, runs greece, india and us. `rtflow datasets` lists them all.
     """
+    own = start_server()
     from flows.request import check_not_future, make_request
 
     check_not_future(as_of, "--as-of")
@@ -39,7 +41,7 @@ def run(datasets: tuple[str, ...], as_of: dt.date | None, no_figures: bool, **op
             if outcome.folder:
                 show_outcome(outcome, request.lake)
 
-    _run_flow("daily", request, summarise, datasets=names, as_of=as_of, figures=not no_figures, **options)
+    _run_flow("daily", own, request, summarise, datasets=names, as_of=as_of, figures=not no_figures, **options)
 
 
 @click.command()
@@ -57,10 +59,11 @@ def backfill(
 
     Dates that are already current are skipped, so an interrupted backfill resumes where it stopped.
     """
-    from flows.request import backfill_dates, make_request
-
     if all_figures and no_figures:
         raise click.UsageError("Give --all-figures or --no-figures, not both.")
+    own = start_server()
+    from flows.request import backfill_dates, make_request
+
     backfill_dates(start, end, every)
     request = make_request([dataset], **options)
 
@@ -74,15 +77,21 @@ def backfill(
 
     figures = "all" if all_figures else "none" if no_figures else "last"
     dates = {"start": start, "end": end, "every": every}
-    _run_flow("backfill", request, summarise, dataset=dataset, figures=figures, **dates, **options)
+    _run_flow("backfill", own, request, summarise, dataset=dataset, figures=figures, **dates, **options)
 
 
-def _run_flow(name: str, request: "Request", summarise: Callable[[list[Outcome]], None], **parameters: Any) -> None:
+def _run_flow(
+    name: str,
+    own: "LocalServer | None",
+    request: "Request",
+    summarise: Callable[[list[Outcome]], None],
+    **parameters: Any,
+) -> None:
     from flows.server import prefect_server
 
     given = {key: value for key, value in parameters.items() if value is not None}
     try:
-        with showing_progress(), prefect_server(request.lake, f"flows.{name}", _ready_to_fit(request)):
+        with showing_progress(), ready_to_fit(request), prefect_server(own, request.lake, f"flows.{name}"):
             outcomes = getattr(import_module(f"flows.{name}"), name)(**given)
     except RunFailedError as failure:
         summarise(failure.outcomes)
@@ -90,23 +99,3 @@ def _run_flow(name: str, request: "Request", summarise: Callable[[list[Outcome]]
             tell(trace)
         raise
     summarise(outcomes)
-
-
-@contextmanager
-def _ready_to_fit(request: "Request") -> Iterator[None]:
-    """Load `renewal` once, and copy this process for each core: its fits hold the GIL for half of their time."""
-    from flows.cli.compiling import warm_up_renewal
-    from flows.cli.imports import defer_numpy_tools
-    from flows.server.process import importing_quickly
-    from rtcore.cores import usable_cores
-    from rtcore.workers import MOST_WORKERS, spare_workers
-
-    defer_numpy_tools()
-    fits_renewal = any("renewal" in dataset.methods for dataset in request.datasets)
-    if fits_renewal:
-        with importing_quickly():
-            warm_up_renewal()
-    with spare_workers(
-        min(usable_cores(), MOST_WORKERS) if fits_renewal and usable_cores() > 1 and not request.dask else 0
-    ):
-        yield

@@ -2,10 +2,10 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext
 from importlib import import_module
 
-from flows.server.local import served_api, temporary_server
+from flows.server.local import LocalServer, served_api, temporary_server
 from flows.server.process import importing_quickly
 from rtcore.errors import RtflowError
 from rtcore.lake.storage import Location
@@ -20,37 +20,51 @@ def is_private(api: str) -> bool:
 
 
 @contextmanager
-def prefect_server(
-    lake: Location, flow_module: str, meanwhile: AbstractContextManager[object] | None = None
-) -> Iterator[None]:
-    """Use the configured server; else that of `rtflow serve` on this lake; else one of our own, for now.
+def starting_server() -> Iterator[LocalServer | None]:
+    """A private server, in case one is needed. It takes longer to start than finding that out does."""
+    with nullcontext() if os.environ.get("PREFECT_API_URL") else temporary_server() as own:
+        yield own
 
-    While that last one starts, `meanwhile` is entered, and then Prefect and `flow_module` are imported.
-    Call this before anything else imports Prefect.
+
+@contextmanager
+def prefect_server(own: LocalServer | None, lake: Location, flow_module: str) -> Iterator[None]:
+    """Use the configured server; else that of `rtflow serve` on this lake; else `own`, from `starting_server`.
+
+    Call this before anything else imports Prefect. It imports `flow_module` while `own` starts.
     """
     # The run's log goes to the UI. The terminal gets rtflow's own progress lines.
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
-    served = served_api(lake)
-    with ExitStack() as stack:
-        # Started before we know that it is needed: only Prefect can read its profiles, and it is slow to import.
-        starting = stack.enter_context(ExitStack())
-        own = None if served or os.environ.get("PREFECT_API_URL") else starting.enter_context(temporary_server())
-        stack.enter_context(meanwhile or nullcontext())
-        with importing_quickly():
-            from prefect.settings import get_current_settings, temporary_settings
+    if (served := served_api(lake)) and own:
+        own.stop()
+    with importing_quickly():
+        from prefect.settings import get_current_settings, temporary_settings
 
-            import_module(flow_module)
-        if api := get_current_settings().api.url or served:
-            starting.close()
-            stack.enter_context(talking_to(api))
+        import_module(flow_module)
+    if api := get_current_settings().api.url or served:
+        if own:
+            own.stop()
+        with talking_to(api):
             _check_health(api)
-        else:
-            assert own is not None
-            _private_apis.add(own.api)
-            stack.enter_context(temporary_settings(own.client_settings()))
-            stack.enter_context(talking_to(own.api))
-            own.wait_until_ready()
+            yield
+        return
+    assert own is not None
+    _private_apis.add(own.api)
+    with temporary_settings(own.client_settings()), _without_events(), talking_to(own.api):
+        own.wait_until_ready()
         yield
+
+
+@contextmanager
+def _without_events() -> Iterator[None]:
+    """A private server would only drop them, and each task sends three."""
+    from prefect.events.clients import NullEventsClient
+    from prefect.events.worker import EventsWorker
+
+    EventsWorker.set_client_override(NullEventsClient)
+    try:
+        yield
+    finally:
+        EventsWorker.set_client_override(None)
 
 
 @contextmanager

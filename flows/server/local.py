@@ -35,6 +35,7 @@ class LocalServer:
                 "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_ENABLED": "false",
                 "PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED": "false",
                 "PREFECT_SERVER_API_CSRF_PROTECTION_ENABLED": "false",
+                "PYDANTIC_DISABLE_PLUGINS": "__all__",
                 "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
                 "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
             }
@@ -91,6 +92,8 @@ class LocalServer:
             _keep_blank_database(self._home)
 
     def stop(self) -> None:
+        if self._process.returncode is not None:
+            return
         try:
             self._process.communicate(timeout=15)
         except subprocess.TimeoutExpired:

@@ -82,12 +82,14 @@ def subtotals(
         smaller = np.flatnonzero((sizes < sizes[each]) & (sizes > 0))
         if len(smaller) < 2 or len(np.unique(rows, axis=0)) < len(smaller) + _FEWEST_DATES_TO_SPARE:
             continue
-        fitted = rows[:, smaller] @ np.linalg.lstsq(rows[:, smaller], rows[:, each], rcond=None)[0]
-        if np.median(np.abs(fitted - rows[:, each])) > _MOST_MISFIT * rows[:, each].mean():
+        weights, _, rank, _ = np.linalg.lstsq(rows[:, smaller], rows[:, each], rcond=None)
+        if np.median(np.abs(rows[:, smaller] @ weights - rows[:, each])) > _MOST_MISFIT * rows[:, each].mean():
             continue
-        # Few tables come this far, and the import is slow.
-        from scipy.optimize import nnls
+        if rank < len(smaller) or weights.min() < -1e-6:
+            # Few tables come this far, and the import is slow.
+            from scipy.optimize import nnls
 
-        parts = smaller[nnls(rows[:, smaller], rows[:, each])[0] > 0.5]
+            weights = nnls(rows[:, smaller], rows[:, each])[0]
+        parts = smaller[weights > 0.5]
         if len(parts) > 1 and np.mean(rows[:, parts].sum(axis=1) == rows[:, each]) >= 0.95:
             yield int(codes[each]), codes[parts]

@@ -136,13 +136,17 @@ def backward(
             for j in range(0, slots, WIDTH):
                 store(work, 0, j, load(curvature, target, j))
                 store(work, 1, j, zeros())
-            for j in range(0, slots, WIDTH):
-                store(curvature, target, j, zeros())
-                store_down(curvature, j, target, zeros())
             work[0, target] = 0.0
             for term in range(first, end):
                 work[0, reads[phase, term]] += 0.5 * information * weights[day, term]
                 work[1, reads[phase, term]] += weights[day, term]
+            # The slot goes back to the value that it held before, which the equation may have read.
+            on_own, work[1, target] = work[1, target], 0.0
+            for j in range(0, slots, WIDTH):
+                block = add_times(zeros(), on_own, load(work, 0, j))
+                store(curvature, target, j, block)
+                store_down(curvature, j, target, block)
+            curvature[target, target] *= 2
             if end - first > _FEW_TERMS:
                 for j in range(0, slots, WIDTH):
                     of_row, of_weights = load(work, 0, j), load(work, 1, j)
@@ -151,8 +155,9 @@ def backward(
                         store(curvature, i, j, add_times(block, work[0, i], of_weights))
                 continue
             for term in range(first, end):
-                if weights[day, term] != 0.0 and reads[phase, term] < slots:
-                    _add_to_row_and_column(curvature, reads[phase, term], weights[day, term], work, slots)
+                source = reads[phase, term]
+                if weights[day, term] != 0.0 and source != target and source < slots:
+                    _add_to_row_and_column(curvature, source, weights[day, term], work, slots)
 
 
 @compiled
