@@ -1,9 +1,7 @@
 """A whole country's runs, with the default methods, beside those of another install if one is named.
 
 python -m benchmarks.country backfill INDIA_FILE [--beside RTFLOW]
-python -m benchmarks.country counties COUNTY_FILE [--beside RTFLOW]
 python -m benchmarks.country first-run INDIA_FILE [--beside RTFLOW]
-python -m benchmarks.country small GERMAN_FLU_FILE [--beside RTFLOW]
 python -m benchmarks.country areas
 python -m benchmarks.country regions
 python -m benchmarks.country dates
@@ -25,39 +23,23 @@ from benchmarks.commands import simulate
 from benchmarks.measure import RTFLOW, Cost, rtflow
 
 Command = Callable[..., Cost]
-_BACKFILL = (dt.date(2021, 4, 1), dt.date(2021, 4, 16), dt.date(2021, 4, 30))
+BACKFILL = (dt.date(2021, 4, 1), dt.date(2021, 4, 16), dt.date(2021, 4, 30))
 """The first, middle and last of 30 dates."""
-_TUTORIAL = Path(__file__).resolve().parents[1] / "docs" / "examples" / "clinics.csv"
 
 
 def backfill(command: Command, folder: Path, india: Path) -> None:
     options = ("india", "--source", india, "--no-figures")
-    command("run", *options, "--as-of", _BACKFILL[0], "--lake", "compiling")
-    singles = [command("run", *options, "--as-of", day, "--lake", f"on-{day}") for day in _BACKFILL]
+    command("run", *options, "--as-of", BACKFILL[0], "--lake", "compiling")
+    singles = [command("run", *options, "--as-of", day, "--lake", f"on-{day}") for day in BACKFILL]
     one = sorted(singles, key=lambda cost: cost.seconds)[1]
-    many = command("backfill", *options, "--start", _BACKFILL[0], "--end", _BACKFILL[-1], "--lake", "many")
+    many = command("backfill", *options, "--start", BACKFILL[0], "--end", BACKFILL[-1], "--lake", "many")
     print(f"run, the median of three dates {one}")
     print(f"backfill, 30 dates             {many}  {many.seconds / one.seconds:.1f} times one run")
-    for day in _BACKFILL:
+    for day in BACKFILL:
         alone, together = (rtcore.Lake(folder / lake).read("estimates", "india", day) for lake in (f"on-{day}", "many"))
         same_days = alone["rt"].isna().equals(together["rt"].isna())
         difference = f"at most {(alone['rt'] - together['rt']).abs().max():.2g}" if same_days else "ITS MISSING DAYS"
         print(f"  as of {day}, Rt differs from the single run's by {difference}")
-
-
-def counties(command: Command, _folder: Path, source: Path) -> None:
-    command("run", "demo", "--method", "renewal", "--no-figures", "--lake", "compiling")
-    print(f"run, with figures and report   {command('run', 'world', '--source', source, '--method', 'renewal')}")
-
-
-def small(command: Command, _folder: Path, german_flu: Path) -> None:
-    """The quickest of three, after one that compiles."""
-    commands = {
-        "estimate, the tutorial's file": ("estimate", _TUTORIAL, "--disease", "influenza", "--out", "rt.csv"),
-        "run germany-flu, no figures": ("run", "germany-flu", "--source", german_flu, "--no-figures", "--force"),
-    }
-    for label, arguments in commands.items():
-        print(f"{label:30} {min([command(*arguments) for _ in range(4)][1:], key=lambda cost: cost.seconds)}")
 
 
 def first_run(command: Command, folder: Path, india: Path) -> None:
@@ -103,8 +85,6 @@ def dates(command: Command, folder: Path, _source: None) -> None:
 def main() -> None:
     benchmarks = {
         "backfill": backfill,
-        "counties": counties,
-        "small": small,
         "first-run": first_run,
         "areas": areas,
         "regions": regions,
