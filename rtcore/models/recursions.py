@@ -1,27 +1,28 @@
-"""Linear recursions along an array's last axis, solved by LAPACK. `scipy.signal` would take a second to import."""
+"""Linear recursions along an array's last axis. `scipy.signal` would take a second to import."""
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.linalg.lapack import dpttrs, dtbtrs
 
 from rtcore.arrays import Floats
+from rtcore.models.compiled import compiled
 
 
 def autoregression(inputs: Floats, weights: ArrayLike) -> Floats:
     """y(t) = inputs(t) + Σ weights(k) y(t − k), for k from 1, and with nothing before the first entry."""
-    length = inputs.shape[-1]
-    band = np.ones((length, 1 + np.size(weights))).T
-    band.T[:, 1:] = np.negative(weights)
-    return np.asarray(dtbtrs(band, inputs.reshape(-1, length).T, uplo="L", diag="U")[0].T.reshape(inputs.shape))
+    found = np.array(inputs, dtype=float, order="C")
+    _recur(found.reshape(-1, found.shape[-1]), np.array(weights, dtype=float, ndmin=1))
+    return found
 
 
 def local_sums(values: Floats, memory: float) -> Floats:
     """For each entry, the sum of all entries, fading by e every `memory` away from it."""
-    decay, length = np.exp(-1 / memory), values.shape[-1]
-    if length < 2:
-        return values.astype(float)
-    # The matrix of decay^|i − j| has a tridiagonal inverse, whose factors these are.
-    diagonal = np.full(length, 1 / (1 - decay**2))
-    diagonal[-1] = 1
-    solved = dpttrs(diagonal, np.full(length - 1, -decay), values.reshape(-1, length).T)[0]
-    return np.asarray(solved.T.reshape(values.shape))
+    from_before, from_after = autoregression(np.array([values, values[..., ::-1]]), np.exp(-1 / memory))
+    return np.asarray(from_before + from_after[..., ::-1] - values)
+
+
+@compiled
+def _recur(rows: Floats, weights: Floats) -> None:
+    for row in range(len(rows)):
+        for at in range(rows.shape[1]):
+            for lag in range(1, 1 + (at if at < len(weights) else len(weights))):
+                rows[row, at] += weights[lag - 1] * rows[row, at - lag]
