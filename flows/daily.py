@@ -6,6 +6,7 @@ from typing import Any
 
 from prefect import flow
 from prefect.runtime import flow_run
+from prefect.settings import get_current_settings
 from prefect.states import Completed
 
 import flows.clashes  # noqa: F401
@@ -16,6 +17,7 @@ from flows.notify import notify_failure
 from flows.outcome import Ending, Outcome, raise_failures
 from flows.progress import say, tick, warn
 from flows.request import check_not_future, make_request
+from flows.server import is_private
 from flows.session import Session, open_session, outcome_of, tell_of
 from rtcore.aggregate.warnings import staleness
 from rtcore.data.result import Result
@@ -168,14 +170,15 @@ def _update(session: Session, dataset: Dataset, as_of: dt.date, figures: bool, r
         say(f"{name}: {note}")
     say(f"{name}: estimating {len(inputs.known.regions):,} region(s), with reports to {inputs.coverage.last_date}")
     (result,) = estimate_dates(session, [inputs], drawn=lambda _day: figures)
-    session.free_memory(workers_too=True)
+    session.free_memory([inputs])
     run = publish_result(session, inputs, result, figures, looks_back=True)
     tell_of(result)
     for note in unmatched_notes(result):
         warn(f"{name}: {note}")
     if routine and request.publish and not request.force:
         send_news(session.writer, request.config, inputs.dataset, run, previous, as_of)
-    post_artifacts(result, run)
+    if not is_private(get_current_settings().api.url):
+        post_artifacts(result, run)
     return outcome_of(run)
 
 
@@ -190,7 +193,7 @@ def estimate_dates(session: Session, dates: Sequence[Inputs], drawn: Callable[[d
         estimate=mapped(session.runner, estimate, name),
         forecast=forecast,
         aggregate=aggregate,
-        free_memory=lambda: session.free_memory(workers_too=is_single),
+        free_memory=lambda: session.free_memory(dates),
     )
     return results(stages, dates, session.writer.new_run_id, drawn)
 

@@ -18,12 +18,15 @@ from rtcore.lake.catalog import Run
 from rtcore.lake.layout import RT, Product
 from rtcore.lake.writer import Writer
 from rtcore.memory import give_back_memory
+from rtcore.methods.batches import region_days
 from rtcore.publish.runs import previous_run
 from rtcore.settings.dataset import Dataset
 from rtcore.workers import MOST_WORKERS, Workers
 
 # Less work than this is over before worker processes would have repaid their start.
 _REGION_DAYS_FOR_WORKERS = 60_000
+# With fewer in one date, memory is no concern.
+_REGION_DAYS_FOR_THRIFT = 250_000
 
 
 @dataclass(frozen=True)
@@ -35,18 +38,19 @@ class Session:
 
     def gear_up_for(self, dates: Sequence[Inputs]) -> bool:
         """Start the workers for a large job whose repairs or fits would hold the GIL. Returns whether they run."""
-        days = [(inputs.coverage.last_date - inputs.coverage.first_date).days + 1 for inputs in dates]
-        is_large = sum(days) * len(dates[-1].known.regions) >= _REGION_DAYS_FOR_WORKERS
+        is_large = sum(map(region_days, dates)) >= _REGION_DAYS_FOR_WORKERS
         fits_renewal = "renewal" in dates[0].dataset.methods
         if is_large and (fits_renewal or len(dates) > 1) and usable_cores() > 1 and not self.request.dask:
             self.workers.start(["rtcore.methods.stages", *["rtcore.methods.renewal"] * fits_renewal])
         return self.workers.started
 
-    def free_memory(self, workers_too: bool) -> None:
+    def free_memory(self, dates: Sequence[Inputs]) -> None:
         """Finished tasks hold their arguments and results in cycles, which the collector seldom reaches."""
-        gc.collect()
-        if workers_too:
+        if len(dates) == 1:
+            if region_days(dates[0]) < _REGION_DAYS_FOR_THRIFT:
+                return
             self.workers.rest()
+        gc.collect()
         give_back_memory()
 
     def copies(self, dataset: Dataset) -> Copies:

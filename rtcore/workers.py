@@ -48,6 +48,8 @@ class _Forked:
                 os.closerange(3, os.sysconf("SC_OPEN_MAX"))
                 sys.stdout = sys.stderr = os.fdopen(2, "w", 1)
                 _serve(())
+            except Exception:
+                traceback.print_exc()
             finally:
                 os._exit(0)
         os.close(calls[0])
@@ -73,7 +75,7 @@ Process = subprocess.Popen[bytes] | _Forked
 def spare_workers(count: int) -> Iterator[None]:
     """Copies of this process, which the next `Workers` take up with nothing left to import.
 
-    Only for a program's own start, before its work has begun any threads, and only on Linux.
+    Only for a program's own start, before any thread whose locks a worker could need, and only on Linux.
     """
     gc.freeze()
     with suppress(OSError):

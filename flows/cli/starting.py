@@ -32,7 +32,6 @@ def ready_to_fit(request: "Request") -> Iterator[None]:
     if fits_renewal:
         with importing_quickly():
             warm_up_renewal()
-    with spare_workers(
-        min(usable_cores(), MOST_WORKERS) if fits_renewal and usable_cores() > 1 and not request.dask else 0
-    ):
+    cores = min(usable_cores(), MOST_WORKERS)
+    with spare_workers(cores if fits_renewal and cores > 1 and not request.dask else 0):
         yield

@@ -14,7 +14,7 @@ _DRAIN_SECONDS = 30
 _private_apis: set[str] = set()
 
 
-def is_private(api: str) -> bool:
+def is_private(api: str | None) -> bool:
     """Whether the server is one that this command started, and will discard."""
     return api in _private_apis
 

@@ -34,7 +34,6 @@ class LocalServer:
                 "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_ENABLED": "false",
                 "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_ENABLED": "false",
                 "PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED": "false",
-                "PREFECT_SERVER_API_CSRF_PROTECTION_ENABLED": "false",
                 "PYDANTIC_DISABLE_PLUGINS": "__all__",
                 "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
                 "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
@@ -71,7 +70,7 @@ class LocalServer:
         return self._process.pid
 
     def client_settings(self) -> dict[Any, Any]:
-        """Spare its clients the checks that only another's server needs."""
+        """For a temporary server: spare its clients the checks and the logs that only a lasting one needs."""
         import certifi
         from prefect import settings
 
@@ -80,7 +79,7 @@ class LocalServer:
         one.write_text(certifi.contents().partition(end)[0] + end)
         return {
             settings.PREFECT_API_SSL_CERT_FILE: str(one),
-            settings.PREFECT_CLIENT_CSRF_SUPPORT_ENABLED: False,
+            settings.PREFECT_LOGGING_TO_API_ENABLED: False,
             settings.PREFECT_CLIENT_SERVER_VERSION_CHECK_ENABLED: False,
         }
 

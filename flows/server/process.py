@@ -18,7 +18,7 @@ from typing import Any
 
 READY = "ready"
 _GRACE_SECONDS = 10
-_ROUTES_OF_A_RUN = ("/flows", "/flow_runs", "/admin", "/logs", "/artifacts", "/v2/concurrency_limits")
+_ROUTES_OF_A_RUN = ("/flows", "/flow_runs", "/admin", "/csrf-token", "/v2/concurrency_limits")
 _BUSY_PAUSES_SECONDS = (0.02, 0.05, 0.1, 0.2, 0.5, 1, 1, 2, 2, 3)
 
 _Message = MutableMapping[str, Any]

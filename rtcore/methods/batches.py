@@ -60,15 +60,18 @@ def make_batches(snapshots: Sequence[Snapshot]) -> list[Batch]:
     ]
 
 
+def region_days(inputs: Inputs) -> int:
+    return len(inputs.known.regions) * ((inputs.coverage.last_date - inputs.coverage.first_date).days + 1)
+
+
 def backfill_load(inputs: Inputs) -> float:
     """The share of one group of dates that this date takes up.
 
     Large groups share the most work, but are held in memory, and publish nothing until they are done.
     """
-    settings, coverage = inputs.dataset, inputs.coverage
-    region_days = len(inputs.known.regions) * ((coverage.last_date - coverage.first_date).days + 1)
+    settings = inputs.dataset
     per_group = _REGION_DAYS_REFITTED if "renewal" in settings.methods else _REGION_DAYS_IN_MEMORY
-    return region_days * len(settings.methods) / per_group
+    return region_days(inputs) * len(settings.methods) / per_group
 
 
 def _days_with_cases(series: RegionSeries) -> int:
