@@ -25,6 +25,7 @@ def ready_to_fit(request: "Request") -> Iterator[None]:
     from flows.cli.imports import defer_numpy_tools
     from flows.server.process import importing_quickly
     from rtcore.cores import usable_cores
+    from rtcore.report.html import load_templates
     from rtcore.workers import MOST_WORKERS, spare_workers
 
     defer_numpy_tools()
@@ -34,4 +35,5 @@ def ready_to_fit(request: "Request") -> Iterator[None]:
             warm_up_renewal()
     cores = min(usable_cores(), MOST_WORKERS)
     with spare_workers(cores if fits_renewal and cores > 1 and not request.dask else 0):
+        load_templates()
         yield

@@ -50,6 +50,9 @@ def prefect_server(own: LocalServer | None, lake: Location, flow_module: str) ->
     assert own is not None
     _private_apis.add(own.api)
     with temporary_settings(own.client_settings()), _without_events(), talking_to(own.api):
+        # Prefect would import this as the flow starts, with the server waiting.
+        with importing_quickly():
+            import_module("fastapi.encoders")
         own.wait_until_ready()
         yield
 

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from rtcore.errors import InputError
-from rtcore.lake.disk import Disk
 from rtcore.lake.storage import Location, Storage
 from rtcore.settings.config import LAKE_URL, expanded
 
@@ -33,6 +32,8 @@ def locate(address: Location | str) -> Location:
 def storage_at(work: Location) -> Storage[Any]:
     """`work` is the lake's folder for locks and leases."""
     if isinstance(work, Path):
+        from rtcore.lake.disk import Disk
+
         return Disk(work)
     from rtcore.lake.bucket.paths import BucketPath
     from rtcore.lake.bucket.storage import Bucket
