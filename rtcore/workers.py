@@ -16,7 +16,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from functools import partial, wraps
+from functools import wraps
 from importlib import import_module
 from typing import Any, ParamSpec, TypeVar
 
@@ -191,7 +191,7 @@ def across_workers(work: Callable[..., T], calls: Sequence[tuple[Any, ...]]) -> 
     parts = (calls[first : first + _CALLS_AT_ONCE] for first in range(0, len(calls), _CALLS_AT_ONCE))
     threads = ThreadPoolExecutor(MOST_WORKERS)
     try:
-        return [one for part in threads.map(partial(workers.call, _each, work), parts) for one in part]
+        return [one for part in threads.map(lambda part: workers.call(_each, work, part), parts) for one in part]
     finally:
         threads.shutdown(wait=False, cancel_futures=True)
 

@@ -3,9 +3,12 @@ import signal
 import subprocess
 import sys
 
+import numpy as np
+import pandas as pd
 import psutil
 import pytest
 
+import rtcore
 from rtcore.workers import WorkerLostError, Workers, across_workers, on_a_worker
 from tests.support.commands import wait_for
 
@@ -88,3 +91,16 @@ def test_many_calls_are_shared_among_the_workers_and_come_back_in_order():
         assert os.getpid() not in across_workers(os.getpid, [()] * 450)
         with pytest.raises(ZeroDivisionError):
             across_workers(divmod, [(1, n - 300) for n in range(450)])
+
+
+def test_workers_change_no_number_of_a_country_with_many_regions():
+    rng, days = np.random.default_rng(0), pd.date_range("2024-01-01", periods=40, name="date")
+    new = rng.poisson(50, (40, 210)) * np.where(rng.random((40, 210)) < 0.03, 8, 1)
+    table = pd.DataFrame(new.cumsum(axis=0), days).add_prefix("Place ").reset_index()
+    alone = rtcore.analyze(table, "cori")
+    with Workers(2).in_use() as workers:
+        workers.start()
+        shared = rtcore.analyze(table, "cori")
+    assert "backlog" in set(alone.quality["kind"])
+    for name in ("cases", "quality", "estimates"):
+        pd.testing.assert_frame_equal(getattr(shared, name), getattr(alone, name))

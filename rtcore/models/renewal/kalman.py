@@ -110,7 +110,8 @@ class LinearSystem:
         log_likelihood, (score, information, variance, pull), of_observations = self._both_ways(wakes, kept, anchor)
         mean = self._respond(wakes, self.offset + self.noise * score)
         covariance = self._respond(wakes, self.noise * pull, anchor + 1) if covariance_with else pull
-        return Smoothed(log_likelihood, score, information, *of_observations, mean, np.maximum(variance, 0), covariance)
+        scores = log_likelihood, score, information, of_observations[0], of_observations[1]
+        return Smoothed(*scores, mean, np.maximum(variance, 0), covariance)
 
     def _forward(
         self, wakes: Ints, kept: tuple[Ints, Floats], since: Filtered | None = None, end_day: int | None = None

@@ -68,4 +68,5 @@ def _share_out(
         total += share * lagged[1, day - lag]
         whole -= share
     weights[day, len(head) - first] = whole
-    return total + whole * lagged[2, day]
+    total += whole * lagged[2, day]
+    return total
