@@ -68,5 +68,4 @@ def _share_out(
         total += share * lagged[1, day - lag]
         whole -= share
     weights[day, len(head) - first] = whole
-    total += whole * lagged[2, day]
-    return total
+    return float(total + whole * lagged[2, day])
