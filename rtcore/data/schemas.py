@@ -207,14 +207,18 @@ def to_frame(table: pa.Table) -> pd.DataFrame:
 
 def to_arrow(name: str, frame: pd.DataFrame) -> pa.Table:
     """The frame's columns, with the lake's types."""
-    schema = pa.schema([SCHEMAS[name].field(column) for column in frame.columns])
+    schema = _schema_of(name, frame)
     return pa.table([pa.array(frame[field.name], from_pandas=True).cast(field.type) for field in schema], schema=schema)
 
 
 def parquet_bytes(name: str, frame: pd.DataFrame) -> bytes:
     sink = pa.BufferOutputStream()
-    with pq.ParquetWriter(sink, pa.schema([SCHEMAS[name].field(column) for column in frame.columns])) as writer:
+    with pq.ParquetWriter(sink, _schema_of(name, frame)) as writer:
         for first in range(0, max(len(frame), 1), _ROWS_IN_A_GROUP):
             writer.write_table(to_arrow(name, frame.iloc[first : first + _ROWS_IN_A_GROUP]))
     data: bytes = sink.getvalue().to_pybytes()
     return data
+
+
+def _schema_of(name: str, frame: pd.DataFrame) -> pa.Schema:
+    return pa.schema([SCHEMAS[name].field(column) for column in frame.columns])

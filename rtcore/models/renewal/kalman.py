@@ -88,7 +88,7 @@ class LinearSystem:
         return self._forward(self._wakes.copy(), self._none_kept, since)[0] + (since.log_likelihood if since else 0)
 
     def mean(self) -> Floats:
-        """As `smooth` gives it, for less than half the work."""
+        """As `smooth` gives it, for little over half the work."""
         wakes = self._wakes.copy()
         return self._respond(wakes, self.offset + self.noise * self._both_ways(wakes, curving=False)[1][0])
 
@@ -101,7 +101,7 @@ class LinearSystem:
         return Scores(log_likelihood, found[0], found[1], of_observations[0], of_observations[1])
 
     def smooth(self, variances_of: Sequence[int] = (), covariance_with: tuple[int, int] | None = None) -> Smoothed:
-        """`covariance_with` is a day, after a series that is among `variances_of`."""
+        """`covariance_with` is a series and a day. That series must be among `variances_of`."""
         wakes, kept_as = self._wakes.copy(), self._none_kept[0].copy()
         for number, series in enumerate(variances_of):
             wakes[series], kept_as[series] = 0, number

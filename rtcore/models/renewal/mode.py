@@ -64,7 +64,8 @@ class Mode:
         judged = slice(None if self.outbreak.susceptible else self.main.reports.day[-1] + 1)
         least, nearest = np.inf, self.path
         for _ in range(_MOST_ROUNDS):
-            mean = _finite(self._linear_under(prior).mean())
+            mean = self._linear_under(prior).mean()
+            _require_finite(mean.sum())
             step = mean[INFECTIONS] - self.path[INFECTIONS]
             # A change of a small fraction of one infection is none.
             step *= np.minimum(1, np.exp(self.path[INFECTIONS] / 2))
@@ -84,7 +85,7 @@ class Mode:
     def solve(self, prior: PathPrior) -> Smoothed:
         """The linear model's answer, around the path as it is."""
         smoothed = self._linear_under(prior).smooth()
-        _finite(smoothed.mean)
+        _require_finite(smoothed.log_likelihood + smoothed.mean.sum())
         return smoothed
 
     def move(self, toward: Floats, step_size: Floats | float = 1.0) -> None:
@@ -113,7 +114,6 @@ class Mode:
         self.fits = fits
 
 
-def _finite(mean: Floats) -> Floats:
-    if not np.isfinite(mean.sum()):
+def _require_finite(total: float) -> None:
+    if not np.isfinite(total):
         raise NotConvergedError
-    return mean
