@@ -11,7 +11,7 @@ from rtcore.data.counts import Counts
 from rtcore.data.series import LEVELS, Quantiles
 from rtcore.models.nowcast.development import Development, given_development, learn_development
 from rtcore.models.nowcast.totals import remainder
-from rtcore.prepare.holidays import holidays_between
+from rtcore.models.nowcast.weekly import WeeklyPrior, learn_weekly_development
 from rtcore.prepare.triangle import triangle
 from rtcore.settings.model import ModelSettings
 
@@ -80,11 +80,11 @@ def _development(
     if not settings.clean or not (found := triangle(counts)):
         return None
     in_pool = np.array([not region.is_total for region in counts.regions.values()], float)
-    days = (found[1] - np.arange(7)).tolist()
-    closed = holidays_between(settings.holidays or (), days[-1], days[0])
-    holidays = np.array([day in closed for day in days])
-    week = 7 // counts.period_days or 1
-    learned = learn_development(found[0], in_pool if in_pool.any() else in_pool + 1, week, holidays)
+    in_pool += not in_pool.any()
+    if counts.period_days == 1:
+        learned = learn_development(found[0], in_pool)
+    else:
+        learned = learn_weekly_development(found[0], in_pool, WeeklyPrior())
     first = max(int((found[1] - last_date).astype(int)) // counts.period_days, 0)
     changing = np.flatnonzero((learned.churn > _SETTLED).any(axis=0))
     if not len(changing) or changing[-1] < first:

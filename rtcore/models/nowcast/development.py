@@ -1,4 +1,4 @@
-"""How counts grow with age, learned from a reporting triangle.
+"""How daily counts grow with age, learned from a reporting triangle.
 
 This is the actuaries' chain ladder: a count of age a grows by a factor from one vintage to the next. The factor is
 that of all regions at that age, corrected in turn for the weekday of the vintage, the region, both together, and
@@ -9,17 +9,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rtcore.arrays import Bools, Floats, Ints
+from rtcore.arrays import Floats, Ints
 from rtcore.models.nowcast.odd_vintages import overdue, usual_vintages
 
 
 @dataclass(frozen=True)
 class DevelopmentPrior:
-    """Chosen on the German hospitalisation hub before February 2022, and the US hubs before August 2025."""
+    """Chosen on the German hospitalisation hub before February 2022."""
 
     half_life_days: float = 28.0
-    half_life_vintages: float = 8.0
-    """Where vintages are weekly."""
     age_bandwidth: float = 0.35
     """Of the kernel that shares a correction among ages, in log(1 + age)."""
     cases: float = 20.0
@@ -30,13 +28,10 @@ class DevelopmentPrior:
     """The relative sd of what is still to come, before any week has shown it."""
     drift: float = 0.2
     """The part of that sd which no past week can show: delays to come are not delays past."""
-    trimmed: float = 0.05
-    """Of weekly revisions, at either end."""
 
 
 PRIOR = DevelopmentPrior()
 _PRIOR_WEEKS = 2.0
-_FEWEST_TO_WINSORISE = 3
 # A week that redefines a region's whole history says no more of late reports than one that is merely this far off.
 _LARGEST_SD = 3.0
 
@@ -55,52 +50,43 @@ class Development:
     """Whether any count has been revised down."""
 
 
-def learn_development(triangle: Floats, in_pool: Floats, week: int, holidays: Bools | None = None) -> Development:
-    """`triangle` is by region, vintage and age, NaN where unknown. `week` is how many vintages make a week.
+def learn_development(triangle: Floats, in_pool: Floats) -> Development:
+    """`triangle` is by region, vintage and age, in days, and NaN where unknown.
 
-    `in_pool` is 0 for a total, which would count its parts twice, and 1 for the others. `holidays` is for the last
-    week's vintages, the newest first.
+    `in_pool` is 0 for a total, which would count its parts twice, and 1 for the others.
     """
-    before, revised = triangle[:, :-1, :-1], triangle[:, 1:, 1:] - triangle[:, :-1, :-1]
-    known = ~np.isnan(revised) & (before >= 0)
-    if week == 1:
-        known &= known.sum(axis=1, keepdims=True) >= _FEWEST_TO_WINSORISE
-    known &= usual_vintages(triangle, known, week)[..., None]
-    before, revised = np.where(known, before, 0), np.where(known, revised, 0)
-    added, ago = _winsorised(before, revised, known) if week == 1 else revised, np.arange(before.shape[1])[::-1]
-    recency = 0.5 ** (ago / (PRIOR.half_life_days if week == 7 else PRIOR.half_life_vintages))
+    before, added = triangle[:, :-1, :-1], triangle[:, 1:, 1:] - triangle[:, :-1, :-1]
+    known = ~np.isnan(added) & (before >= 0)
+    known &= usual_vintages(triangle, known, 7)[..., None]
+    before, added, ago = np.where(known, before, 0), np.where(known, added, 0), np.arange(before.shape[1])[::-1]
+    recency = 0.5 ** (ago / PRIOR.half_life_days)
     # 0 for the vintages on the next one's weekday, 1 for those on the weekday after, and so on.
-    weekday, pool = (-ago - 1) % week, in_pool[:, None, None]
-    weeks = recency @ known.any(axis=0) / week
-    growth, scale = _growth(before, added, weekday, recency, weeks, pool)
+    weekday, pool = (-ago - 1) % 7, in_pool[:, None, None]
+    growth, scale = _growth(before, added, weekday, recency, recency @ known.any(axis=0) / 7, pool)
 
-    in_week = np.eye(ago[0] // week + 1)[ago // week]
+    in_week = np.eye(ago[0] // 7 + 1)[ago // 7]
     excess, usual = (
         np.einsum("rva,vk->rka", each, in_week, optimize=True)
-        for each in (added + (revised - added) / 3 - growth[:, weekday] * before, scale[:, weekday] * before)
+        for each in (added - growth[:, weekday] * before, scale[:, weekday] * before)
     )
-    weight, kernel = recency[::-1][::week], _kernel(before.shape[2])
+    weight, kernel = recency[::-1][::7], _kernel(before.shape[2])
     relative_sd = np.hypot(_relative_sd(excess.sum(axis=2), usual.sum(axis=2), weight, in_pool), PRIOR.drift)
-    # One vintage a week cannot tell a lasting change from a slow week.
-    change = (week > 1) * _latest_change(
-        (pool * excess).sum(axis=0) @ kernel, (pool * usual).sum(axis=0) @ kernel, weight
-    )
+    change = _latest_change((pool * excess).sum(axis=0) @ kernel, (pool * usual).sum(axis=0) @ kernel, weight)
     growth = np.maximum(growth + scale * change, -0.5)
     # Where the oldest counts still grow, delays outlast the triangle. An inverse-square tail is twice its last third.
     oldest = growth[:, :, growth.shape[2] * 2 // 3 + 1 :].mean(axis=1, keepdims=True).sum(axis=2)
     growth[:, :, -1] += np.clip(2 * oldest, 0, 0.2)
     completeness, sd, churn = _developed(growth, scale, relative_sd, np.abs(change) * scale)
-    held_up = completeness * (1 - overdue(triangle, growth, np.zeros(week, bool) if holidays is None else holidays))
+    held_up = completeness * (1 - overdue(triangle, growth))
     sd = np.hypot(sd, relative_sd[:, None] * held_up)
-    return Development(completeness - held_up, sd, churn + held_up, may_fall=bool((revised < 0).any()))
+    return Development(completeness - held_up, sd, churn + held_up, may_fall=bool((added < 0).any()))
 
 
 def _growth(
     before: Floats, added: Floats, weekday: Ints, recency: Floats, weeks: Floats, pool: Floats
 ) -> tuple[Floats, Floats]:
     """By region, weekday and age: a count's growth from one vintage to the next, and the size of its revisions."""
-    week = 1 if not weekday.any() else 7
-    by_weekday = np.eye(week)[weekday] * recency[:, None]
+    by_weekday = np.eye(7)[weekday] * recency[:, None]
     base, found = (np.einsum("rva,vw->rwa", each, by_weekday, optimize=True) for each in (before, added))
     exposure = (pool * base).sum(axis=(0, 1)) + 0.5
     growth = np.broadcast_to((pool * found).sum(axis=(0, 1)) / exposure, base.shape)
@@ -110,9 +96,8 @@ def _growth(
     regular = (found / (base + 0.5))[:, weekday] * before
     noisy = min(1, 10 * np.sum((added - regular) ** 2) / (np.sum(regular**2) + 1) + 1 / weeks.max(initial=0.1) ** 3)
     kernel = noisy * _kernel(base.shape[2]) + (1 - noisy) * np.eye(base.shape[2])
-    for shared_by, firmness in (((0,), 0.5), ((1,), 1), ((), 2)) if week > 1 else (((1,), 1),):
-        scale = np.maximum(np.abs(growth), least_scale * (week == 1))
-        counted = pool if shared_by == (0,) else 1.0
+    for shared_by, firmness in (((0,), 0.5), ((1,), 1), ((), 2)):
+        scale, counted = np.abs(growth), pool if shared_by == (0,) else 1.0
         excess, usual = (
             (counted * each).sum(axis=shared_by, keepdims=True) @ kernel
             for each in (found - growth * base, scale * base)
@@ -120,19 +105,6 @@ def _growth(
         shrink = firmness * PRIOR.weeks / np.maximum(weeks, 0.1)
         growth = growth + scale * excess / (usual + noisy * (usual * shrink + PRIOR.cases) + 1e-9)
     return growth, np.maximum(np.abs(growth), least_scale)
-
-
-def _winsorised(before: Floats, added: Floats, known: Bools) -> Floats:
-    """Pull in each region's wildest revisions at each age. With one vintage a week, a single wrong count would
-    otherwise pass for its habit."""
-    ordered = np.sort(np.where(known, added / (before + 1), np.inf), axis=1)
-    last = np.maximum(known.sum(axis=1, keepdims=True) - 1, 0)
-    low, high = (
-        np.nan_to_num(np.take_along_axis(ordered, place.astype(int), axis=1), posinf=0)
-        for place in (np.ceil(last * PRIOR.trimmed), np.floor(last * (1 - PRIOR.trimmed)))
-    )
-    poisson_sd = np.sqrt(before + 1) / 2
-    return np.asarray(known * np.clip(added, low * (before + 1) - poisson_sd, high * (before + 1) + poisson_sd))
 
 
 def _kernel(ages: int) -> Floats:

@@ -76,11 +76,11 @@ def _usual_revisions(before: Floats, revised: Floats, week: int) -> Floats:
     return expected
 
 
-def overdue(triangle: Floats, growth: Floats, holidays: Bools) -> Floats:
+def overdue(triangle: Floats, growth: Floats) -> Floats:
     """By region and age: how complete each newest count is, over how complete one of its age and weekday usually is.
 
-    It is under 1 where the last days' vintages brought far less than is usual after a holiday, or otherwise nothing. A
-    lesser shortfall is seldom made up. `growth` is by region, weekday and age; `holidays` is by day, the newest first.
+    It is under 1 where the last days' vintages brought nothing, though much was due. A lesser shortfall is seldom made
+    up, even after a holiday. `growth` is by region, weekday and age.
     """
     regions, week, ages = growth.shape
     factor, clearest = np.ones((regions, ages + 1)), np.zeros(regions)
@@ -91,8 +91,7 @@ def overdue(triangle: Floats, growth: Floats, holidays: Bools) -> Floats:
         # Reports that have only become quicker bring less of the old days, but more of the new.
         new, new_before = (np.nansum(triangle[:, vintage, :days], axis=1) for vintage in (-1, -1 - week))
         is_short = _far_above(due + np.maximum(new_before, 0), came + np.maximum(new, 0), 2 * _USUAL_SD)
-        shortfall = np.where(is_short & (holidays[:days].any() | (came + new == 0)), due - came, 0)
-        arrived = np.minimum(came / np.maximum(due, 1e-9), 1)[:, None]
-        own = arrived + (1 - arrived) * np.pad(1 / usual, ((0, 0), (days, 0)))
+        shortfall = np.where(is_short & (came + new == 0), due, 0)
+        own = np.pad(1 / usual, ((0, 0), (days, 0)))
         factor, clearest = np.where((shortfall > clearest)[:, None], own, factor), np.maximum(shortfall, clearest)
     return factor
