@@ -55,9 +55,10 @@ def _partner(spans: Spans, fall: int, earliest: int) -> int | None:
         )
         around = around[around >= 0]
         level = float(around.mean()) if len(around) else 0.0
-        unmistakable = size > 3 * level + 10
+        usual = level * spans.days[fall]
+        unmistakable = size > 3 * usual + 10
         undone = unmistakable and net < size and spans.total[rise] >= size
-        plausible = level < _LEVEL_TOO_LOW_TO_JUDGE or net / days >= _LOWEST_SHARE_OF_LEVEL * level
+        plausible = usual < _LEVEL_TOO_LOW_TO_JUDGE or net / days >= _LOWEST_SHARE_OF_LEVEL * level
         if (adjacent and (plausible or undone)) or (unmistakable and plausible):
             candidates.append((not adjacent, abs(np.log((net / days + 1) / (level + 1))), rise))
     return min(candidates)[2] if candidates else None

@@ -49,6 +49,25 @@ def test_a_correction_is_taken_from_earlier_days_and_leaves_no_zeros():
     assert np.isnan(series.totals[30])
 
 
+def weekly(*weeks):
+    values = np.full(7 * len(weeks), GAP)
+    values[6::7] = weeks
+    return prepared(values, period_days=7)
+
+
+@pytest.mark.parametrize(("usual", "fall"), [(50_000, -35_000), (16, -10)])
+def test_a_weekly_correction_does_not_undo_an_ordinary_week_before_it(usual, fall):
+    series = weekly(*[usual] * 6, fall, usual, usual)
+    assert "negative_correction" in dict(findings(series))
+    assert series.modelled.reshape(-1, 7).sum(axis=1) == pytest.approx(usual)
+
+
+def test_a_weekly_fall_that_undoes_a_wild_week_is_merged_with_it():
+    series = weekly(*[700] * 6, 7700, -6300, 700)
+    assert "one_day_error" in dict(findings(series))
+    assert series.modelled == pytest.approx(100)
+
+
 def test_a_correction_larger_than_all_before_it_comes_out_of_later_days():
     assert prepared([1, 0, 1, -5, 0, 0, 0, 0, 0, 0, 0, 0, 2, 2, 2]).tally.cases.tolist() == [0] * 13 + [1, 2]
 
