@@ -120,6 +120,13 @@ def test_likati_has_thompsons_risk(data, day, risk):
     assert row["low_90"] < 1.1 < row["high_90"] < 3
 
 
+@pytest.mark.parametrize(("counts", "days"), [([603, 650, 608], 7), ([90, 95, 88, 93, 91, 89], 1)])
+def test_a_short_series_of_many_cases_is_not_taken_for_a_whole_outbreak(counts, days):
+    table = pd.DataFrame({"date": DAYS[::days][: len(counts)], "new_cases": counts})
+    row = rtcore.analyze(table, generation=(3, 1), delay=(1, 0.5)).standings.iloc[0]
+    assert np.isnan(row["rt"]) and row["reason"].startswith("too few reports")
+
+
 def test_rt_fell_across_each_of_flaxmans_lockdowns(data):
     folder = data / "reference" / "decisions"
     dates = pd.read_csv(folder / "flaxman_interventions.csv").query("lockdown < '2021'")

@@ -7,6 +7,7 @@ from rtcore.data.kernels import generation_pmf
 from rtcore.data.series import Series
 from rtcore.methods.base import RegionEstimate
 from rtcore.methods.lags import RT_LEVELS
+from rtcore.methods.renewal.outbreaks import LEAST_CASES
 from rtcore.models.ending import between_reports, posterior_of_r
 from rtcore.settings.model import ModelSettings
 
@@ -14,8 +15,11 @@ _FEWEST_DAYS_WITH_CASES = 3
 
 
 def estimate_few_cases(series: Series, settings: ModelSettings) -> RegionEstimate | None:
+    """None for a series that is only short, or scattered: its first report need not hold its first cases."""
     cases = np.nan_to_num(series.modelled)
-    if not series.kind.are_cases or np.count_nonzero(series.reports.value) < _FEWEST_DAYS_WITH_CASES:
+    if not series.kind.are_cases or cases.sum() >= LEAST_CASES:
+        return None
+    if np.count_nonzero(series.reports.value) < _FEWEST_DAYS_WITH_CASES:
         return None
     interval, first = between_reports(generation_pmf(settings.generation), series.kernel), int(np.argmax(cases > 0))
     local = cases if series.tally.imported is None else cases - np.nan_to_num(series.tally.imported)

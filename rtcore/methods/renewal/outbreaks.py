@@ -18,7 +18,7 @@ from rtcore.settings.calendar import dates_of_changes
 from rtcore.settings.model import ModelSettings
 from rtcore.settings.signals import MAIN
 
-_LEAST_CASES = 10
+LEAST_CASES = 10
 _LEAST_DAYS = 7
 _LEAST_REPORTS = 4
 # Behind each equivalent count of a rate or a concentration are so many infections that their randomness is slight.
@@ -82,14 +82,14 @@ def why_no_stretch(series: Series) -> str:
         return "no cases"
     if len(reports) < _LEAST_REPORTS or reports.day[-1] - reports.first_day[0] + 1 < _LEAST_DAYS:
         return f"too few reports: it takes {_LEAST_REPORTS}, covering {_LEAST_DAYS} days"
-    return f"too few cases: it takes {_LEAST_CASES}, in 3 or more reports close in time"
+    return f"too few cases: it takes {LEAST_CASES}, in 3 or more reports close in time"
 
 
 def _is_enough(part: Reports) -> bool:
     """Cases on one or two days, however many, say nothing of how they spread."""
     days = part.day[-1] - part.first_day[0] + 1
     enough_reports = len(part) >= _LEAST_REPORTS and len(np.unique(part.day[part.value > 0])) > 2
-    return bool(enough_reports and days >= _LEAST_DAYS and part.value.sum() >= _LEAST_CASES)
+    return bool(enough_reports and days >= _LEAST_DAYS and part.value.sum() >= LEAST_CASES)
 
 
 def _other(series: Series, other: Series, main: Signal) -> Signal | None:
