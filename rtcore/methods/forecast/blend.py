@@ -67,7 +67,7 @@ def _variance_of_readings(newest: Newest) -> float:
     """Of the log of the newest week, between its being sound and faulty. The regression saw only their mean."""
     if not newest.doubted or not newest.sound:
         return 0.0
-    week = newest.doubted.day > newest.doubted.day[-1] - 7
+    week = newest.doubted.day > newest.last_report - 7
     seen, sound = (np.log(each.value[week].sum() + OFFSET) for each in (newest.doubted, newest.sound))
     part = newest.doubted.covers[week].sum() / 7
     return float(newest.fault_probability * (1 - newest.fault_probability) * (min(part, 1) * (seen - sound)) ** 2)

@@ -55,7 +55,7 @@ def doubted_reports(readings: Readings) -> tuple[Reports, Reports] | None:
     if not readings.fault or not readings.faulty:
         return None
     reports = readings.mode.outbreak.reports
-    suspect = reports.first_day >= readings.fault.first_day
+    suspect = (reports.first_day >= readings.fault.first_day) & (reports.first_day < readings.fault.sound_from)
     log_expected = readings.faulty.log_expected[0].mean[reports.day - readings.faulty.first_day]
     return reports[suspect], replace(reports, value=np.exp(log_expected) * readings.mode.main.effects)[suspect]
 

@@ -109,6 +109,13 @@ def _doubt(mode: Mode, days: Ints) -> float:
     return float(np.max(np.ones(len(days)) if doubt is None else doubt.take(days, mode="clip"), initial=0))
 
 
+def _sound_from(mode: Mode, first_day: int) -> float:
+    """The report that showed a fault, by coming back to the course, is no part of it."""
+    newest = mode.outbreak.reports.first_day[-1:]
+    is_undone = _doubt(mode, np.array([first_day])) == 1 and _doubt(mode, newest) < 0.5
+    return float(newest[0]) if is_undone else np.inf
+
+
 def _first_days(mode: Mode) -> Ints:
     """On which a fault may begin. Some sound reports must come before it."""
     reports = mode.main.reports
@@ -143,9 +150,9 @@ def _likeliest_fault(mode: Mode, steady: PathPrior) -> tuple[Fault, float]:
     system.observation_noise[unsettled] = variance[unsettled]
     system.set_prior(steady)
     faults = [
-        Fault(int(day), *kind)
+        Fault(int(day), sd, persistence, _sound_from(mode, day))
         for day in days - mode.shift
-        for kind in product(mode.priors.faults.sds, mode.priors.faults.persistences)
+        for sd, persistence in product(mode.priors.faults.sds, mode.priors.faults.persistences)
     ]
     found, before = np.empty(len(faults)), system.filter_to(int(days[0]))
     for index, fault in enumerate(faults):

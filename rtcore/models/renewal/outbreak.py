@@ -52,6 +52,8 @@ class Fault:
     """Of the log of each factor."""
     persistence: float
     """The correlation of one report's factor with the next one's."""
+    sound_from: float = np.inf
+    """The day from which they are sound again."""
 
 
 @dataclass(frozen=True)

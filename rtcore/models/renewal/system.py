@@ -125,8 +125,9 @@ class RenewalSystem(LinearSystem):
         self.weights[FAULT][:, 0], self.noise[FAULT] = lasts, lasts * self._late_steps
         if fault:
             starts = starts[starts >= fault.first_day + self._shift]
-            self.weights[FAULT][starts] = fault.persistence
-            self.noise[FAULT, starts] += fault.sd**2 * np.where(starts == starts[0], 1, 1 - fault.persistence**2)
+            goes_on = starts < fault.sound_from + self._shift
+            self.weights[FAULT][starts, 0] = fault.persistence * goes_on
+            self.noise[FAULT, starts] += goes_on * fault.sd**2 * (1 - fault.persistence**2 * (starts > starts[0]))
 
     def set_prior(self, prior: paths.PathPrior) -> None:
         self.noise[RT, 0] = (prior.first_sd or np.log(self.disease.highest_rt) / 2) ** 2

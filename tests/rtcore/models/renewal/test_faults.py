@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from rtcore.methods.renewal.newest import doubted_reports
 from rtcore.models.renewal.closeness import Closeness, Common, Pool
 from rtcore.models.renewal.faults import read_newest
 from rtcore.models.renewal.fit import fit_alone
@@ -44,6 +45,22 @@ def test_a_fault_is_no_likelier_than_such_reports_have_been():
     doubted = replace(outbreak, signals=(replace(outbreak.main, doubt=np.full(70, 0.4)),))
     readings = read_newest(fit_alone(doubted), None)
     assert readings.probability == 0.4 and readings.sound and readings.faulty
+
+
+def test_a_report_that_came_back_to_the_course_is_no_part_of_the_fault_before_it():
+    counts = simulated(RT, 100, size=200)
+    counts[-2:] *= 0.3, 0.6
+    outbreak = outbreak_of(counts.round())
+
+    def under(doubt_of_newest):
+        doubt = np.append(np.ones(69), doubt_of_newest)
+        return read_newest(fit_alone(replace(outbreak, signals=(replace(outbreak.main, doubt=doubt),))), None)
+
+    ended, lasting = under(0.3), under(0.7)
+    assert (ended.fault.first_day, ended.fault.sound_from) == (68, 69)
+    assert (lasting.fault.first_day, lasting.fault.sound_from) == (68, np.inf)
+    assert [len(doubted_reports(each)[0]) for each in (ended, lasting)] == [1, 2]
+    assert ended.faulty.log_expected[0].mean[69] < lasting.faulty.log_expected[0].mean[69] - 0.1
 
 
 def test_the_other_regions_fault_sets_the_prior_odds():
