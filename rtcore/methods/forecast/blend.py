@@ -10,7 +10,7 @@ from rtcore.methods.base import Newest
 from rtcore.methods.forecast.learned import Learned
 from rtcore.models.forecast.history import OFFSET
 from rtcore.models.forecast.regression import RegressionPrior
-from rtcore.models.forecast.view import View, ViewPrior, damped_view, regression_view
+from rtcore.models.forecast.view import View, ViewPrior, damped_view, regression_view, weight_by_precision
 from rtcore.models.reports import Reports
 from rtcore.settings.signals import MAIN
 
@@ -52,8 +52,8 @@ def blend(
         )
     weeks = replace(learned.weeks, variances=learned.weeks.variances + _variance_of_readings(newest))
     most = prior.most_weight_on_daily if np.median(np.diff(due.day)) < 7 else prior.most_weight_on_weekly
-    weight = most * learned.weight * weeks.clarity
     theirs = regression_view(weeks, due, outlook.dispersion)
+    weight = weight_by_precision(most * learned.weight * weeks.clarity, theirs.sd, outlook.log_rate_sd)
     return Blend(
         due,
         outlook.dispersion,

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from rtcore.arrays import Floats
 from rtcore.data.series import Finding, RegionSignals, Series
 from rtcore.methods.renewal.newest import doubted_reports, fault_finding
@@ -71,7 +73,7 @@ def _without_faults_in_others(stretch: Stretch, main: Series, findings: list[Fin
         if doubted := doubted_reports(readings):
             findings.append(fault_finding(main, *doubted, readings.probability, stretch.names[number]))
             if readings.probability > 0.5:
-                signals[number] = replace(signal, reports=signal.reports[signal.reports.day < doubted[0].day[0]])
+                signals[number] = replace(signal, reports=signal.reports[~np.isin(signal.reports.day, doubted[0].day)])
     return replace(stretch, outbreak=replace(stretch.outbreak, signals=tuple(signals)))
 
 

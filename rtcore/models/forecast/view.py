@@ -37,6 +37,12 @@ class View:
         return View((1 - weight) * self.log_rate + weight * other.log_rate, sd)
 
 
+def weight_by_precision(most: float, sd: Floats, other_sd: Floats) -> float:
+    """The weight of a view whose sds are `sd`. Where it is the less sure, its odds fall with the ratio of variances."""
+    ratio = min(float(np.mean(other_sd**2) / (np.mean(sd**2) + 1e-12)), 1)
+    return most * ratio / (most * ratio + 1 - most)
+
+
 @dataclass(frozen=True)
 class Weeks:
     """The regression's forecast: of the newest week, and of each week ahead."""

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from rtcore.models.forecast import draws
-from rtcore.models.forecast.view import View, ViewPrior, Weeks, damped_view, regression_view
+from rtcore.models.forecast.view import View, ViewPrior, Weeks, damped_view, regression_view, weight_by_precision
 from rtcore.models.renewal.outlook import Outlook
 from rtcore.models.reports import Reports
 
@@ -39,6 +39,11 @@ def test_two_views_are_averaged():
         View(np.ones(1), np.array([0.8])), 0.25, ViewPrior(correlation=0.5)
     )
     assert (view.log_rate.item(), view.sd.item() ** 2) == pytest.approx((0.25, 0.09 + 0.04 + 0.06))
+
+
+@pytest.mark.parametrize(("sd", "weight"), [(0.4, 0.2), (0.2, 0.5), (0.1, 0.5), (0.0, 0.5)])
+def test_a_view_weighs_less_where_it_is_the_less_sure_and_never_more(sd, weight):
+    assert weight_by_precision(0.5, np.full(4, sd), np.full(4, 0.2)) == pytest.approx(weight)
 
 
 def test_the_regressions_variance_loses_the_offset_and_the_noise():
