@@ -119,6 +119,15 @@ def chance_of_wrong(moves: Moves, shared: Bools, prior: DoubtPrior) -> Floats:
     return np.where(is_undone | np.isnan(moves.sds), 1, expit(np.nan_to_num(predictors) @ coefficients + own))
 
 
+def abruptness(moves: Moves, prior: DoubtPrior) -> Floats:
+    """From 0 to 1: how far the reports from each one on have left their own course. One surprise makes it 1.
+
+    Reports that keep to their course show no fault, however far other regions or signals have gone from them.
+    """
+    squares = np.where(np.isnan(moves.sds), 0, moves.sds**2)[:, ::-1].cumsum(axis=1)[:, ::-1]
+    return np.where(np.isnan(moves.sds), 1, np.minimum(squares / prior.surprising_sds**2, 1))
+
+
 def chance_of_fault(wrong: Floats, period_days: int, delay_sd: float) -> Floats:
     """Of reports that the model cannot put down to spread.
 

@@ -9,7 +9,7 @@ from rtcore.arrays import Days, Floats
 from rtcore.data.counts import Counts
 from rtcore.data.series import Doubt, Finding, Kind, RegionSignals, Series
 from rtcore.models.discretise import mean_lag
-from rtcore.models.doubt import DoubtPrior, Moves, chance_of_fault, chance_of_wrong, find_moves, is_shared
+from rtcore.models.doubt import DoubtPrior, Moves, abruptness, chance_of_fault, chance_of_wrong, find_moves, is_shared
 from rtcore.prepare.triangle import triangle
 from rtcore.settings.signals import MAIN
 
@@ -66,11 +66,12 @@ def with_doubt(
         wrong = chance_of_wrong(signal.moves, is_shared(signal.moves, witnesses, prior), prior)
         newest = signal.dates > signal.dates[-1] - _NEWEST_DAYS
         surprising = np.fmax(np.abs(signal.moves.sds[:, newest]), 0).max(axis=1) > prior.surprising_sds
-        shown = signal.moves.cancelling(prior)[:, -1]
+        shown, abrupt = signal.moves.cancelling(prior)[:, -1], abruptness(signal.moves, prior)
         for row, (region, series) in enumerate(signal.series.items()):
             lags = np.arange(len(series.kernel))
             spread = float(np.sqrt(series.kernel @ (lags - mean_lag(series.kernel)) ** 2))
-            by_day = chance_of_fault(wrong[row], signal.period, spread).repeat(signal.period)[-series.days :]
+            fault = abrupt[row] * chance_of_fault(wrong[row], signal.period, spread)
+            by_day = fault.repeat(signal.period)[-series.days :]
             doubt = Doubt(
                 np.pad(by_day, (series.days - len(by_day), 0), constant_values=1),
                 bool(surprising[row]) and not _has_declared_step(series),

@@ -90,3 +90,17 @@ def test_a_step_in_all_regions_is_said_to_be_believed_unless_it_is_declared(chan
     analysis = rtcore.analyze(table, read={"counts": "new"}, reporting_changes=changes)
     assert any("It is taken as real" in warning for warning in analysis.warnings) == (not changes)
     assert set(analysis.standings["trend"]) == {"not_changing" if changes else "declining"}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_deaths_that_keep_their_course_are_not_faulty_because_cases_surge(seed):
+    random, weeks = np.random.default_rng(seed), np.arange(60)
+    surge = np.exp(0.4 * np.maximum(weeks - 54, 0))
+    deaths, cases = (
+        pd.DataFrame({"date": pd.date_range("2025-01-04", periods=60, freq="7D"), "cases": random.poisson(mean)})
+        for mean in (200 * np.exp(np.sin((weeks - 2.2) / 8)), 20_000 * np.exp(np.sin(weeks / 8)) * surge)
+    )
+    others = {"cases": {"source": cases, "delay": (5.5, 2.4), "read": {"counts": "new"}}}
+    analysis = rtcore.analyze(deaths, delay=(21, 9), other_signals=others, read={"counts": "new"})
+    assert analysis.standings["rt"].notna().all()
+    assert not any("may be faulty in All (" in warning for warning in analysis.warnings)

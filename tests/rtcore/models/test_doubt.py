@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.special import expit
 
-from rtcore.models.doubt import DoubtPrior, chance_of_fault, chance_of_wrong, find_moves, is_shared
+from rtcore.models.doubt import DoubtPrior, abruptness, chance_of_fault, chance_of_wrong, find_moves, is_shared
 
 PRIOR = DoubtPrior(weekly=(-2, 2, -0.5, -1.5, -0.6), source_sd=1e-6)
 LARGE = 1e9
@@ -61,6 +61,14 @@ def test_a_report_that_was_revised_away_counts_as_wrong():
     first = counts * np.where(np.arange(30) % 6 == 3, 0.7, 1)
     moves = find_moves(counts, first, 1, prior)
     assert chance_of_wrong(moves, is_shared(moves, [], prior), prior)[0, -1] > doubt(counts, prior)[0, -1] + 0.05
+
+
+def test_reports_are_abrupt_as_far_as_they_or_later_ones_leave_their_course():
+    # Moves of 1 and 2 sds: the second is 0.13 less the 0.03 that the course keeps of the first.
+    counts = level(0.05, 0.18)
+    assert abruptness(find_moves(counts, counts, 1, PRIOR), PRIOR)[0, -3:] == pytest.approx([0.8, 0.8, 0.64], rel=1e-3)
+    assert abruptness(find_moves(level(), level(), 1, PRIOR), PRIOR)[0, -3:] == pytest.approx(0)
+    assert abruptness(find_moves(level(0.5), level(0.5), 1, PRIOR), PRIOR)[0, -1] == 1
 
 
 def test_a_step_between_two_days_cannot_be_spread_behind_a_long_delay():
