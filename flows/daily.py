@@ -40,7 +40,7 @@ from tasks.forecast import forecast
 from tasks.ingest import ingest
 from tasks.prepare import prepare, prepare_on_a_worker
 from tasks.publish import post_artifacts, publish_run, write_tables
-from tasks.sweep import estimate, pool_on_a_worker, pool_regions, sweep
+from tasks.sweep import estimate, pool_regions, sweep
 
 
 @form_flow(RUN_FIELDS, by_position=("datasets", "as_of", *RUN_FIELDS_BY_POSITION))
@@ -125,7 +125,7 @@ def estimate_dates(session: Session, dates: Sequence[Inputs], drawn: Callable[[d
     stages = Stages(
         prepare=prepare if is_single else prepare_on_a_worker,
         sweep=mapped(session.runner, sweep, name),
-        pool=pool_regions if is_single else pool_on_a_worker,
+        pool=pool_regions,
         estimate=mapped(session.runner, estimate, name),
         forecast=forecast,
         aggregate=aggregate,

@@ -6,6 +6,4 @@ from tasks.stage import as_task, stage
 
 sweep = as_task("sweep-{batch.label}")(on_a_worker(stages.sweep))
 pool_regions = stage("pool")(stages.pool)
-# For many dates, whose publishing keeps the flow's own process busy.
-pool_on_a_worker = stage("pool")(on_a_worker(stages.pool))
 estimate = as_task("estimate-{batch.label}")(on_a_worker(stages.estimate))
