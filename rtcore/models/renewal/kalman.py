@@ -65,6 +65,8 @@ class LinearSystem:
         steps = observed_day * len(equations) + observed_series
         self._order = np.argsort(steps, kind="stable")
         self._observed_at = steps[self._order]
+        # Later days add nothing to a likelihood or a score.
+        self._days_observed = int(observed_day.max(initial=-1)) + 1
         self._gains, self._innovations = np.zeros((len(steps), self._width)), np.zeros((2, len(steps)))
         self._scratch = np.zeros((self._width + 5, self._width))
         self._moments, self._slopes, self._work = self._scratch[:-4], self._scratch[-4:-2], self._scratch[-2:]
@@ -118,7 +120,7 @@ class LinearSystem:
         self._scratch.fill(0)
         if since:
             self._moments[:] = since.moments
-        days = since.day if since else 0, len(self._weights) if end_day is None else end_day
+        days = since.day if since else 0, self._days_observed if end_day is None else end_day
         return passes.forward(
             *self._tables, self._ends, wakes, self._weights, self.offset, self.noise, self._order, self._observed_at,
             self.observed, self.observation_noise, *days, self._moments, self._work, self._gains, self._innovations,
@@ -129,13 +131,14 @@ class LinearSystem:
         self, wakes: Ints, kept: tuple[Ints, Floats] | None = None, anchor: int = -1, curving: bool = True
     ) -> tuple[float, Floats, Floats]:
         kept = kept or self._none_kept
-        log_likelihood, slots = self._forward(wakes, kept)
+        end_day = len(self._weights) if len(kept[1]) else self._days_observed
+        log_likelihood, slots = self._forward(wakes, kept, end_day=end_day)
         self._scratch.fill(0)
         found, of_observations = np.zeros((4, *self.offset.shape)), np.zeros(self._innovations.shape)
         passes.backward(
             *self._tables, slots, wakes, self._weights, self._order, self._observed_at, self._gains,
-            self._innovations, *kept, int(anchor), curving, self._moments, self._slopes, self._work, found,
-            of_observations,
+            self._innovations, *kept, end_day, int(anchor), curving, self._moments, self._slopes, self._work,
+            found, of_observations,
         )  # fmt: skip
         return log_likelihood, found, of_observations
 

@@ -17,6 +17,7 @@ BLOCK = 4
 """Rows are a multiple of this long. Their loops are vectorised, and a remainder would cost as much as the rest."""
 # Beyond this many terms, one pass over the whole matrix is quicker than a row and a column for each.
 _FEW_TERMS = 5
+_ONE, _FOUR = np.uint64(1), np.uint64(4)
 
 
 @compiled
@@ -48,9 +49,17 @@ def forward(
             if day < wakes[equation]:
                 continue
             target, first, end = writes[phase, equation], bounds[equation], bounds[equation + 1]
+            weight, source = weights[day, first], reads[phase, first]
             for j in range(slots):
-                work[0, j] = 0.0
-            for term in range(first, end):
+                work[0, j] = weight * moments[source, j]
+            # Four terms at a time, as so short a loop costs more to start than to run.
+            rest = end - (end - first - _ONE) % _FOUR
+            for term in range(first + _ONE, rest, _FOUR):
+                a, b, c, d = weights[day, term : term + _FOUR]
+                p, q, r, s = reads[phase, term : term + _FOUR]
+                for j in range(slots):
+                    work[0, j] += a * moments[p, j] + b * moments[q, j] + c * moments[r, j] + d * moments[s, j]
+            for term in range(rest, end):
                 weight, source = weights[day, term], reads[phase, term]
                 for j in range(slots):
                     work[0, j] += weight * moments[source, j]
@@ -59,9 +68,9 @@ def forward(
                 value += weights[day, term] * moments[mean, reads[phase, term]]
                 variance += weights[day, term] * work[0, reads[phase, term]]
             for j in range(slots):
-                moments[target, j] = work[0, j]
-            for j in range(slots):
                 moments[j, target] = work[0, j]
+            for j in range(slots):
+                moments[target, j] = work[0, j]
             moments[mean, target], moments[target, target] = value, variance
             if kept_as[equation] >= 0:
                 row = np.uint64(kept_as[equation] * days + day)
@@ -87,8 +96,8 @@ def forward(
 @compiled
 def backward(
     bounds: Slots, reads: Slots, writes: Slots, slots: int, wakes: Ints, weights: Floats, order: Ints,
-    observed_at: Ints, gains: Floats, innovations: Floats, kept_as: Ints, rows: Floats, anchor: int, curving: bool,
-    curvature: Floats, slopes: Floats, work: Floats, found: Floats, of_observations: Floats,
+    observed_at: Ints, gains: Floats, innovations: Floats, kept_as: Ints, rows: Floats, end_day: int, anchor: int,
+    curving: bool, curvature: Floats, slopes: Floats, work: Floats, found: Floats, of_observations: Floats,
 ) -> None:  # fmt: skip
     """Carry back the later observations' slope in the state and, if `curving`, their curvature. Both start at 0.
 
@@ -97,7 +106,7 @@ def backward(
     """
     _, equations, days = found.shape
     at = len(order) - 1
-    for day in range(days - 1, -1, -1):
+    for day in range(end_day - 1, -1, -1):
         phase = day % len(writes)
         for equation in range(equations - 1, -1, -1):
             if day < wakes[equation]:
@@ -188,9 +197,12 @@ def _dot(one: Floats, its_row: int, other: Floats, others_row: int, slots: int) 
 
 @compiled_part
 def _multiply(matrix: Floats, vectors: Floats, row: int, slots: int, product: Floats) -> None:
-    """product[0] = matrix @ vectors[row]"""
+    """product[0] = matrix @ vectors[row]. Calling `_dot` for each entry would count references to the arrays."""
     for j in range(slots):
-        product[0, j] = _dot(matrix, j, vectors, row, slots)
+        total = 0.0
+        for i in range(slots):
+            total += matrix[j, i] * vectors[row, i]
+        product[0, j] = total
 
 
 @compiled_part
