@@ -3,6 +3,7 @@
 import pandas as pd
 
 from rtcore.data.series import Kind
+from rtcore.report.rows import day_number, day_numbers
 from rtcore.report.view import View
 
 _LESS_SURE = "so this estimate is less sure"
@@ -41,14 +42,15 @@ class Caveats:
         if table.empty:
             return
         table = table[table["kind"].isin(_CAVEATS)]
-        age = (pd.Timestamp(view.result.last_report) - table["date"]).dt.days
+        kinds, places = table["kind"].to_numpy(), table["region"].to_numpy()
+        age = day_number(view.result.last_report) - day_numbers(table["date"])
         for kind, (days, of_one, of_most) in _CAVEATS.items():
-            regions = table.loc[(table["kind"] == kind) & (age < days), "region"]
-            named = [region for region in regions.dropna().unique() if region in view.regions]
-            is_general = regions.isna().any() or len(named) >= max(_FEWEST_OF_MOST, len(view.regions) / 2)
+            regions = places[(kinds == kind) & (age < days)]
+            named = [region for region in dict.fromkeys(regions) if region in view.regions]
+            is_general = pd.isna(regions).any() or len(named) >= max(_FEWEST_OF_MOST, len(view.regions) / 2)
             if is_general:
                 self.of_all.append(of_most.format("most regions"))
-            for region in view.regions if regions.isna().any() else named:
+            for region in view.regions if pd.isna(regions).any() else named:
                 (self._of_most if is_general else self._by_region).setdefault(region, []).append(of_one)
 
     def beside(self, region: str) -> list[str]:

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from rtcore.arrays import Bools
 from rtcore.data.kernels import signal_kernel
 from rtcore.models.discretise import mean_lag
 from rtcore.report import story, style, words
@@ -50,14 +51,14 @@ def chart_data(view: View, is_brief: bool, caveats: Caveats, also: Mapping[str, 
     first = pd.Timestamp(view.result.last_report) - pd.Timedelta(days=days - 1)
     whole = [view.first_region, *view.highlighted]
 
-    def by_region(table: pd.DataFrame, *columns: str) -> pd.DataFrame:
-        table = table[["region", "date", *columns]]
-        table = table.assign(region=ids.get_indexer(pd.Index(table["region"])))
-        return table[table["region"] >= 0].sort_values("region", kind="stable")
+    def by_region(table: pd.DataFrame, *columns: str, kept: Bools | bool = True) -> pd.DataFrame:
+        number = ids.get_indexer(pd.Index(table["region"]))
+        at = np.flatnonzero((number >= 0) & kept)
+        at = at[number[at].argsort(kind="stable")]
+        return pd.DataFrame({"region": number[at], **{name: table[name].array[at] for name in ("date", *columns)}})
 
     def recent(table: pd.DataFrame, *columns: str) -> pd.DataFrame:
-        kept = (table["date"] >= first) | table["region"].isin(whole)
-        return by_region(table.loc[kept, ["region", "date", *columns]], *columns)
+        return by_region(table, *columns, kept=((table["date"] >= first) | table["region"].isin(whole)).to_numpy())
 
     estimates, quality = view.table("estimates"), view.table("quality")
     estimates = estimates.loc[estimates["method"] == view.headline, ["region", "date", *_RT, "provisional"]]

@@ -27,21 +27,21 @@ class Decisions:
         names = view.table("scenarios").get("scenario", ())
         self.colours = dict(zip(dict.fromkeys(names), cycle((style.INK, *style.CATEGORIES[:6])), strict=False))
 
-    def _rows(self, table: str) -> list[tuple[str, pd.DataFrame]]:
-        """By region, the highlighted ones first."""
-        view, rows = self._view, self._view.table(table)
-        own = dict(list(rows.groupby("region"))) if len(rows) else {}
+    def _regions(self, table: pd.DataFrame) -> list[str]:
+        """Those of its regions that are shown, the highlighted ones first."""
+        view, own = self._view, set(table["region"].unique()) if len(table) else set()
         order = dict.fromkeys([view.first_region, *view.highlighted, *view.by_size] if own else [])
-        return [(region, own[region]) for region in order if region in own][:_MOST_REGIONS]
+        return [region for region in order if region in own][:_MOST_REGIONS]
 
     def charts(self) -> list[SmallChart]:
-        found, differences = [], dict(self._rows("scenario_differences"))
-        for region, rows in self._rows("scenarios"):
+        found, table, differences = [], self._view.table("scenarios"), self._view.table("scenario_differences")
+        for region in self._regions(table):
+            rows, changes = (each[each["region"] == region] for each in (table, differences))
             rows = rows.assign(value=rows["value"] / rows["days_covered"] ** self._view.dataset.kind.adds_up)
             each = {str(name): intervals(own) for name, own in rows.groupby("scenario", sort=False)}
             top = 1.5 * max(float(own["median"].max()) for own in each.values()) or 1
             label = words.value(float(f"{top:.2g}")) + " a day" * self._view.dataset.kind.adds_up
-            sentences = [*map(self._difference, differences[region].itertuples()), self._cut(region)]
+            sentences = [*map(self._difference, changes.itertuples()), self._cut(region)]
             first, last = rows["date"].min().date(), rows["date"].max().date()
             chart = SmallChart(self._view.regions[region].name, first, last, top, label, " ".join(sentences))
             for name, own in each.items():
@@ -67,10 +67,13 @@ class Decisions:
         return "Rt is already under 1 with 90% probability."
 
     def effects(self) -> list[tuple[str, str]]:
+        table = self._view.table("effects")
+        rows = list(table.itertuples())
         return [
             (self._view.regions[region].name, self._effect(row))
-            for region, rows in self._rows("effects")
-            for row in rows.itertuples()
+            for region in self._regions(table)
+            for row in rows
+            if row.region == region
         ]
 
     def _effect(self, row: Any) -> str:

@@ -4,7 +4,7 @@ import datetime as dt
 from dataclasses import dataclass, field
 
 import numpy as np
-import pandas as pd
+from numpy.typing import ArrayLike
 
 WIDTH, HEIGHT = 300, 110
 
@@ -26,18 +26,16 @@ class SmallChart:
     lines: list[tuple[str, str]] = field(default_factory=list)
     marks: list[tuple[int, int]] = field(default_factory=list)
 
-    def points(self, dates: "pd.Series[pd.Timestamp]", values: "pd.Series[float]") -> list[tuple[int, int]]:
-        days = (dates.to_numpy("datetime64[D]") - np.datetime64(self.first, "D")).astype(float)
+    def points(self, dates: ArrayLike, values: ArrayLike) -> list[tuple[int, int]]:
+        days = (np.asarray(dates, "datetime64[D]") - np.datetime64(self.first, "D")).astype(float)
         x = days / max((self.last - self.first).days, 1) * WIDTH
-        y = HEIGHT * (1 - (values.to_numpy(float).clip(0, self.top) / self.top) ** self.power)
+        y = HEIGHT * (1 - (np.asarray(values, float).clip(0, self.top) / self.top) ** self.power)
         return [(a, b) for a, b in np.rint([x, y]).T[~np.isnan(y)].astype(int).tolist()]
 
-    def add_line(self, dates: "pd.Series[pd.Timestamp]", values: "pd.Series[float]", colour: str) -> None:
+    def add_line(self, dates: ArrayLike, values: ArrayLike, colour: str) -> None:
         self.lines.append((_path(self.points(dates, values)), colour))
 
-    def add_band(
-        self, dates: "pd.Series[pd.Timestamp]", low: "pd.Series[float]", high: "pd.Series[float]", colour: str
-    ) -> None:
+    def add_band(self, dates: ArrayLike, low: ArrayLike, high: ArrayLike, colour: str) -> None:
         self.bands.append((_path(self.points(dates, high) + self.points(dates, low)[::-1]), colour))
 
 

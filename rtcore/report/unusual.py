@@ -4,12 +4,14 @@ import datetime as dt
 from collections.abc import Mapping
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from rtcore.aggregate.unusual import newest_rows
 from rtcore.data.schemas import FALSE_ALARMS
 from rtcore.lists import listed, number
 from rtcore.report import style, words
+from rtcore.report.rows import Columns, where
 from rtcore.report.small_charts import SmallChart
 from rtcore.report.view import View
 
@@ -97,19 +99,20 @@ class UnusualWeeks:
         totals = [key for key, row in self._view.regions.items() if row.is_total]
         others = {week.key: week for week in self.newest if not week.is_unusual}
         leading = [others[key] for key in dict.fromkeys([*totals, *self._view.highlighted]) if key in others]
-        return [self._chart(week) for week in [*self.flagged, *leading][:_MOST_CHARTS]]
+        table = {str(name): column.to_numpy() for name, column in self._table.items()}
+        return [self._chart(week, table) for week in [*self.flagged, *leading][:_MOST_CHARTS]]
 
-    def _chart(self, week: NewestWeek) -> SmallChart:
-        table = self._table
-        own = table["stratum"].isna() if week.stratum is None else table["stratum"] == week.stratum
-        rows = table[own & (table["region"] == week.region)]
+    def _chart(self, week: NewestWeek, table: Columns) -> SmallChart:
+        rows = where(table, table["region"] == week.region)
+        rows = where(rows, pd.isna(rows["stratum"]) if week.stratum is None else rows["stratum"] == week.stratum)
         # The newest threshold matters most, and a winter's may be far above all else.
-        top = float(max(rows["value"].max(), rows["expected"].max(), week.threshold)) or 1.0
+        top = float(np.nanmax([*rows["value"], *rows["expected"], week.threshold])) or 1.0
         verdict = f"{'Unusual' if week.is_unusual else 'Not unusual'} for the time of year."
         label = f"{self._view.dataset.counted_heading} by week, up to {number(top)}"
-        chart = SmallChart(week.name, rows["date"].min().date(), week.date, top, label, verdict, power=0.5)
+        first = pd.Timestamp(rows["date"].min()).date()
+        chart = SmallChart(week.name, first, week.date, top, label, verdict, power=0.5)
         chart.add_band(rows["date"], rows["threshold"] * 0, rows["threshold"], style.FAINT)
         chart.add_line(rows["date"], rows["expected"], style.BELOW)
         chart.add_line(rows["date"], rows["value"], style.INK)
-        chart.marks = chart.points(rows["date"], rows["value"].where(rows["unusual"].eq(True)))
+        chart.marks = chart.points(rows["date"], np.where(np.equal(rows["unusual"], True), rows["value"], np.nan))
         return chart

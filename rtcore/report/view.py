@@ -130,7 +130,7 @@ class View:
         """The same with totals first, then the most worrying."""
 
     def table(self, name: str) -> pd.DataFrame:
-        return self.result.tables.get(name, pd.DataFrame())
+        return self.result.tables[name] if name in self.result.tables else pd.DataFrame()
 
     def standing(self, method: str, region: str) -> Standing | None:
         return self._standings.get((method, region))
