@@ -135,7 +135,9 @@ class _Backfill:
             while left:
                 started, day, result = time.monotonic(), left[0].as_of, next(results)
                 is_last = day == self.dates[-1]
-                result, run = publish_result(self.session, left[0], result, self._draws(day), is_last, is_backfill=True)
+                result, run = publish_result(
+                    self.session, left[0], result, self._draws(day), is_last, is_backfill=True, relist=len(left) == 1
+                )
                 left.pop(0)
                 self.pace.published(time.monotonic() - started)
                 self._record(outcome_of(run))

@@ -136,7 +136,13 @@ def estimate_dates(session: Session, dates: Sequence[Inputs], drawn: Callable[[d
 
 
 def publish_result(
-    session: Session, inputs: Inputs, result: Result, figures: bool, looks_back: bool, is_backfill: bool = False
+    session: Session,
+    inputs: Inputs,
+    result: Result,
+    figures: bool,
+    looks_back: bool,
+    is_backfill: bool = False,
+    relist: bool = True,
 ) -> tuple[Result, Run]:
     """The stages from tables to the lake. The result comes back with whether it is held, and what it replaces."""
     # Again, now that the dates before it are published.
@@ -145,4 +151,4 @@ def publish_result(
     tick(f"{inputs.dataset.name}: {'drawing' if figures else 'writing'} the result as of {inputs.as_of}")
     draft = write_tables(session.writer, result, inputs)
     draft = draw(session.writer, draft, result, figures, looks_back)
-    return result, publish_run(session.writer, draft, RT, trial=result.trial)
+    return result, publish_run(session.writer, draft, RT, trial=result.trial, relist=relist)

@@ -20,10 +20,10 @@ publish_release = stage("release-{dataset}")(carry_out)
 
 
 @stage("publish-{draft.manifest.dataset}-{draft.manifest.as_of}")
-def publish_run(writer: Writer, draft: Draft, product: Product, trial: bool) -> Run:
+def publish_run(writer: Writer, draft: Draft, product: Product, trial: bool, relist: bool = True) -> Run:
     """Complete the run and, unless it is a trial, make it the published one."""
     about = {"id": str(flow_run.id), "name": str(flow_run.name), "flow": str(flow_run.flow_name)}
-    return runs.publish(writer, draft, product, about, trial)
+    return runs.publish(writer, draft, product, about, trial, relist)
 
 
 @stage("artifacts-{result.dataset.name}")

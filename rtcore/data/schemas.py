@@ -270,7 +270,7 @@ def with_added_columns(name: str, table: pa.Table) -> pa.Table:
 
 def to_frame(table: pa.Table) -> pd.DataFrame:
     """Dates become datetime64, which pandas can compute with."""
-    frame: pd.DataFrame = table.to_pandas(date_as_object=False)
+    frame: pd.DataFrame = table.to_pandas(date_as_object=False, use_threads=False)
     return frame
 
 
@@ -282,7 +282,7 @@ def to_arrow(name: str, frame: pd.DataFrame) -> pa.Table:
 
 def parquet_bytes(name: str, frame: pd.DataFrame) -> bytes:
     sink = pa.BufferOutputStream()
-    with pq.ParquetWriter(sink, _schema_of(name, frame), compression="zstd", compression_level=6) as writer:
+    with pq.ParquetWriter(sink, _schema_of(name, frame), compression="zstd", compression_level=3) as writer:
         for first in range(0, max(len(frame), 1), _ROWS_IN_A_GROUP):
             writer.write_table(to_arrow(name, frame.iloc[first : first + _ROWS_IN_A_GROUP]))
     data: bytes = sink.getvalue().to_pybytes()

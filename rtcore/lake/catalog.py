@@ -29,9 +29,13 @@ class Run:
 
 
 def read_table(path: Location) -> pd.DataFrame:
+    return to_frame(read_arrow(path))
+
+
+def read_arrow(path: Location) -> pa.Table:
     try:
         with pq.ParquetFile(pa.BufferReader(path.read_bytes())) as file:
-            return to_frame(with_added_columns(path.name.removesuffix(".parquet"), file.read()))
+            return with_added_columns(path.name.removesuffix(".parquet"), file.read())
     except (OSError, pa.ArrowException) as error:
         raise LakeError(f"Cannot read {path}: {error}. `rtflow verify` checks the whole lake.") from None
 

@@ -38,7 +38,7 @@ def _page(layout: Layout) -> bytes:
 
 @lru_cache(maxsize=32)
 def _view(folder: Location) -> View:
-    """A backfill lists every dataset again after each date, and a run's tables never change."""
+    """A backfill lists every dataset again after each group of dates, and a run's tables never change."""
     result = stored_result(Run(folder), ANSWER_TABLES)
     since = pd.Timestamp(result.last_report - dt.timedelta(days=RECENT_DAYS))
     recent = {name: table[table["date"] > since] for name, table in result.tables.items() if name in ("cases", "weeks")}

@@ -130,7 +130,10 @@ def draw(writer: Writer, draft: Draft, write_report: Callable[[Path], list[str]]
     return replace(draft, manifest=draft.manifest.model_copy(update={"missing": missing}))
 
 
-def publish(writer: Writer, draft: Draft, product: Product, flow_run: Mapping[str, str], trial: bool) -> Run:
+def publish(
+    writer: Writer, draft: Draft, product: Product, flow_run: Mapping[str, str], trial: bool, relist: bool = True
+) -> Run:
+    """Without `relist`, the front page is left to a result that is about to follow."""
     manifest = draft.manifest.model_copy(update={"flow_run": dict(flow_run), "trial": trial})
     run = writer.seal(replace(draft, manifest=manifest))
     if not trial and manifest.held is None:
@@ -138,7 +141,8 @@ def publish(writer: Writer, draft: Draft, product: Product, flow_run: Mapping[st
             keep_real_time_predictions(writer, manifest)
         writer.publish(run, product)
         refresh_tables(writer.layout, manifest.dataset)
-        refresh_index(writer.layout)
+        if relist:
+            refresh_index(writer.layout)
     return run
 
 

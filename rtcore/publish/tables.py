@@ -7,9 +7,9 @@ from functools import partial
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from rtcore.data.schemas import SCHEMAS, to_arrow
+from rtcore.data.schemas import SCHEMAS
 from rtcore.errors import LakeError
-from rtcore.lake.catalog import published_run
+from rtcore.lake.catalog import published_run, read_arrow
 from rtcore.lake.derived import Derived, Piece
 from rtcore.lake.layout import Layout
 from rtcore.lake.storage import writing_to
@@ -42,12 +42,13 @@ def _files(layout: Layout, dataset: str, day: dt.date) -> dict[str, bytes]:
         return {}
     files = {}
     for name in TABLES:
-        is_stored = f"{name}.parquet" in run.manifest.files
+        schema, file = SCHEMAS[name], f"{name}.parquet"
+        stored = read_arrow(run.folder / file) if file in run.manifest.files else schema.empty_table()
         try:
-            table = to_arrow(name, run.table(name)[SCHEMAS[name].names]) if is_stored else SCHEMAS[name].empty_table()
+            table = stored.select(schema.names).cast(schema)
         except (KeyError, pa.ArrowException):
             raise LakeError(f"{run.folder}: its `{name}` is damaged. `rtflow verify` checks the whole lake.") from None
         sink = pa.BufferOutputStream()
         pq.write_table(table.append_column("run_id", pa.repeat(run.folder.name, len(table))), sink)
-        files[f"{name}/dataset={dataset}/as_of={day}/{name}.parquet"] = sink.getvalue().to_pybytes()
+        files[f"{name}/dataset={dataset}/as_of={day}/{file}"] = sink.getvalue().to_pybytes()
     return files
