@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -51,11 +52,8 @@ def candidate_sigmas(time_scale: float, priors: Priors) -> Floats:
 def weigh_priors(system: RenewalSystem) -> WeightedPriors:
     """Those of a region taken alone. The walks come first, one for each candidate sigma."""
     time_scale, priors = system.kernels.time_scale, system.priors
-    walks = [paths.walk(sigma) for sigma in candidate_sigmas(time_scale, priors)]
+    walks, sigma_weights = _walks(time_scale, priors)
     of_walks = marginal_likelihoods(system, walks)
-    sigma_weights = normalised(
-        -0.5 * (np.log(np.array(priors.walk.sigmas) / priors.walk.usual_sigma) / priors.walk.sigma_spread) ** 2
-    )
     jumps, pinned, of_jumps = fit_jumps(system, PathPrior(priors.jump.calm_sigma * paths.step_scale(time_scale)))
     waves, of_waves = _waves(system, to_beat=max(of_walks.max(), of_jumps))
 
@@ -73,7 +71,14 @@ def weigh_priors(system: RenewalSystem) -> WeightedPriors:
     )
 
 
-def _waves(system: RenewalSystem, to_beat: float) -> tuple[list[PathPrior], Floats]:
+@cache
+def _walks(time_scale: float, priors: Priors) -> tuple[Sequence[PathPrior], Floats]:
+    """And their prior weights. All fits share them, so they are sent between processes once."""
+    sds_off = np.log(np.array(priors.walk.sigmas) / priors.walk.usual_sigma) / priors.walk.sigma_spread
+    return tuple(map(paths.walk, candidate_sigmas(time_scale, priors))), normalised(-0.5 * sds_off**2)
+
+
+def _waves(system: RenewalSystem, to_beat: float) -> tuple[Sequence[PathPrior], Floats]:
     waves = paths.waves(system.kernels.time_scale, system.priors)
     found = np.full(len(waves), -np.inf)
     found[1::2] = marginal_likelihoods(system, waves[1::2])

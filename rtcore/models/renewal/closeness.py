@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -28,7 +29,7 @@ class Closeness:
     def linked(self) -> float:
         return float(1 - self.shares[-1])
 
-    @property
+    @cached_property
     def usual_sd(self) -> float:
         return float(np.exp(np.average(np.log(self.sds), weights=self.shares[:-1])))
 
@@ -76,8 +77,7 @@ def weigh_with_pool(mode: Mode, own: WeightedPriors, pool: Pool | None) -> tuple
     if pool is None:
         return own, 0.0
     system, closeness, prior = mode.system, pool.closeness, mode.priors.departure
-    steady = _departures(mode, pool.common.course, prior.sds)
-    usual = pool.usual_departure(mode)
+    *steady, usual = _departures(mode, pool.common.course, [*prior.sds, closeness.usual_sd])
     lasting = replace(usual, sigma=usual.sigma * prior.lasting_step, persistence=1.0)
     surging, pinned, of_surging = fit_jumps(system, lasting, _JUMP_ROUNDS)
     found = marginal_likelihoods(system, steady)

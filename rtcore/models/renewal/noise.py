@@ -90,8 +90,8 @@ def with_noise_learned(fit: SignalFit, score: Floats, information: Floats) -> Si
     variance = observation.sampling_variance(reports, fit.expected) + spread
     squared = np.minimum(observation.squared_miss(miss**2 / variance, reports, predicted, spread), OUTLIER_SDS**2)
     # A wild report says little about the rest, but a run of them must be able to widen the noise.
-    precision = np.maximum(weight, fit.prior.least_say) * (fit.dispersion * averaging(reports) / variance) ** 2
-    step = (squared - 1) * variance / averaging(reports) / fit.dispersion
+    part = fit.dispersion * averaging(reports) / variance
+    step, precision = (squared - 1) / part, np.maximum(weight, fit.prior.least_say) * part**2
     effects = fit.effects
     if reports.site is not None:
         pull, mass = (np.bincount(reports.site, each / working.variance) for each in (working.residual, 1.0))
@@ -105,7 +105,7 @@ def _pooled(fit: SignalFit, step: Floats, precision: Floats) -> Floats:
     Like reports are those of the same site or, with no sites, those near in time.
     """
     current, site = np.log(fit.dispersion), fit.reports.site
-    typical = np.average(current, weights=precision + 1e-12)
+    typical = current @ (precision + 1e-12) / (precision + 1e-12).sum()
     # The prior is worth half a report: enough to hold a series that cannot tell.
     pull = precision @ step + 0.5 * (np.log(fit.signal.observation.usual_dispersion) - typical)
     typical += np.clip(pull / (precision.sum() + 0.5), -_LARGEST_LOG_STEP, _LARGEST_LOG_STEP)

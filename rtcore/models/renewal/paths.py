@@ -52,13 +52,14 @@ def walk(sigma: float) -> PathPrior:
     return PathPrior(sigma, persistence=1 - min(0.02, 20 * sigma**2))
 
 
-def waves(time_scale: float, priors: Priors) -> list[PathPrior]:
+@cache
+def waves(time_scale: float, priors: Priors) -> tuple[PathPrior, ...]:
     slow_walk = priors.jump.calm_sigma * 2 / 3 * step_scale(time_scale)
-    return [
+    return tuple(
         PathPrior(slow_walk, Wave(priors.wave.sd, period * time_scale, damping))
         for period in priors.wave.periods
         for damping in priors.wave.dampings
-    ]
+    )
 
 
 def departure(course: Course, sd: float, time_scale: float, priors: Priors) -> PathPrior:

@@ -44,17 +44,16 @@ def probability_of_index_start(outbreak: Outbreak) -> float:
         cases = cases + np.interp(first + np.arange(days), np.arange(len(outbreak.imported)), outbreak.imported, 0)
     generation, delay = (np.append(pmf, np.zeros(days)) for pmf in (kernels.generation, kernels.delays[0]))
     rt = np.exp(_NORMAL_GRID * np.log(outbreak.disease.highest_rt) / 2)[:, None]
-    offspring = rt * np.convolve(cases, generation)[:days]
+    covered = (np.arange(days)[:, None] >= reports.first_day) & (np.arange(days)[:, None] <= reports.day)
+    offspring = (rt * np.convolve(cases, generation)[:days] + 0.02) @ covered
 
     lags, growth = np.arange(len(generation)), growth_rate(rt, kernels.generation)
     unseen = np.cumsum((generation * np.exp(-growth * lags))[:, ::-1], axis=1)[:, ::-1][:, 1 : days + 1]
     under_way = rt * unseen * np.exp(growth * np.arange(days))
-    index = np.broadcast_to(np.append(delay, np.zeros(days))[first - index_day(outbreak) :][:days], offspring.shape)
+    index = np.append(delay, np.zeros(days))[first - index_day(outbreak) :][:days]
 
     def evidence(left: Floats) -> float:
-        daily = offspring + _SIZES[:, None, None] * left / left.sum(axis=1, keepdims=True) + 0.02
-        running = np.cumsum(daily, axis=2)
-        mean = running[..., reports.day] - (running - daily)[..., reports.first_day]
+        mean = offspring + _SIZES[:, None, None] * (left @ covered / left.sum(axis=-1, keepdims=True))
         fit = outbreak.main.observation.support(reports, mean, np.full(len(reports), _DISPERSION))
         return log_sum((fit.sum(axis=2) - _NORMAL_GRID**2 / 2).ravel())
 
