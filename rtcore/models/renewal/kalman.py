@@ -67,8 +67,8 @@ class LinearSystem:
         self._observed_at = steps[self._order]
         # Later days add nothing to a likelihood or a score.
         self._days_observed = int(observed_day.max(initial=-1)) + 1
-        self._gains, self._innovations = np.zeros((len(steps), self._width)), np.zeros((2, len(steps)))
-        self._scratch = np.zeros((self._width + 5, self._width))
+        self._gains, self._innovations = _aligned_zeros(len(steps), self._width), np.zeros((2, len(steps)))
+        self._scratch = _aligned_zeros(self._width + 5, self._width)
         self._moments, self._slopes, self._work = self._scratch[:-4], self._scratch[-4:-2], self._scratch[-2:]
         self._none_kept = np.full(len(equations), -1), np.zeros((0, self._width))
 
@@ -106,7 +106,7 @@ class LinearSystem:
         wakes, kept_as = self._wakes.copy(), self._none_kept[0].copy()
         for number, series in enumerate(variances_of):
             wakes[series], kept_as[series] = 0, number
-        kept = kept_as, np.empty((len(variances_of) * len(self._weights), self._width))
+        kept = kept_as, _aligned_zeros(len(variances_of) * len(self._weights), self._width)
         anchor = covariance_with[1] * len(wakes) + covariance_with[0] if covariance_with else -1
         log_likelihood, (score, information, variance, pull), of_observations = self._both_ways(wakes, kept, anchor)
         mean = self._respond(wakes, self.offset + self.noise * score)
@@ -145,6 +145,13 @@ class LinearSystem:
     def _respond(self, wakes: Ints, inputs: Floats, steps: int | None = None) -> Floats:
         passes.respond(*self._tables, wakes, self._weights, inputs, int(steps or inputs.size), np.zeros(self._width))
         return inputs
+
+
+def _aligned_zeros(rows: int, width: int) -> Floats:
+    """Starting on a cache line of 64 bytes. The passes are much slower where their vectors straddle two."""
+    room = np.zeros(rows * width + 7)
+    first = -room.ctypes.data % 64 // room.itemsize
+    return room[first : first + rows * width].reshape(rows, width)
 
 
 @lru_cache(maxsize=64)

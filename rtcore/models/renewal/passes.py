@@ -50,6 +50,7 @@ def forward(
                 continue
             target, first, end = writes[phase, equation], bounds[equation], bounds[equation + 1]
             weight, source = weights[day, first], reads[phase, first]
+            value, variance = offset[equation, day] + weight * moments[mean, source], noise[equation, day]
             for j in range(slots):
                 work[0, j] = weight * moments[source, j]
             # Four terms at a time, as so short a loop costs more to start than to run.
@@ -57,15 +58,16 @@ def forward(
             for term in range(first + _ONE, rest, _FOUR):
                 a, b, c, d = weights[day, term : term + _FOUR]
                 p, q, r, s = reads[phase, term : term + _FOUR]
+                value += a * moments[mean, p] + b * moments[mean, q] + c * moments[mean, r] + d * moments[mean, s]
                 for j in range(slots):
                     work[0, j] += a * moments[p, j] + b * moments[q, j] + c * moments[r, j] + d * moments[s, j]
             for term in range(rest, end):
                 weight, source = weights[day, term], reads[phase, term]
-                for j in range(slots):
-                    work[0, j] += weight * moments[source, j]
-            value, variance = offset[equation, day], noise[equation, day]
+                if weight != 0.0 and source < slots:
+                    value += weight * moments[mean, source]
+                    for j in range(slots):
+                        work[0, j] += weight * moments[source, j]
             for term in range(first, end):
-                value += weights[day, term] * moments[mean, reads[phase, term]]
                 variance += weights[day, term] * work[0, reads[phase, term]]
             for j in range(slots):
                 moments[j, target] = work[0, j]
