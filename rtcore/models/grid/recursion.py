@@ -285,7 +285,12 @@ def _origin(day: int, target: float, at: Floats, sd: float, trail: Trail) -> int
     mass, in_logs = trail.mass[day], trail.facts[day, TIER] == IN_LOGS
     while low < high:
         middle = (low + high) >> 1
-        gain = mass[middle + 1] - mass[middle] if in_logs else math.log(mass[middle + 1] / mass[middle])
+        here, there = mass[middle], mass[middle + 1]
         loss = (at[middle + 1] - at[middle]) * (at[middle + 1] + at[middle] - 2 * target) / (2 * sd * sd)
-        low, high = (middle + 1, high) if gain > loss else (low, middle)
+        if in_logs:
+            gains = there - here > loss
+        else:
+            # The log of their ratio lies between their difference over each, so it is seldom needed.
+            gains = there - here > loss * there or (there - here > loss * here and math.log(there / here) > loss)
+        low, high = (middle + 1, high) if gains else (low, middle)
     return int(low)
