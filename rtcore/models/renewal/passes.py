@@ -15,9 +15,7 @@ Slots = NDArray[np.uint64]
 
 BLOCK = 4
 """Rows are a multiple of this long. Their loops are vectorised, and a remainder would cost as much as the rest."""
-# Beyond this many terms, one pass over the whole matrix is quicker than a row and a column for each.
-_FEW_TERMS = 5
-_ONE, _FOUR = np.uint64(1), np.uint64(4)
+_ONE, _TWO, _THREE, _FOUR = map(np.uint64, (1, 2, 3, 4))
 
 
 @compiled
@@ -99,10 +97,11 @@ def forward(
 def backward(
     bounds: Slots, reads: Slots, writes: Slots, slots: int, wakes: Ints, weights: Floats, order: Ints,
     observed_at: Ints, gains: Floats, innovations: Floats, kept_as: Ints, rows: Floats, end_day: int, anchor: int,
-    curving: bool, curvature: Floats, slopes: Floats, work: Floats, found: Floats, of_observations: Floats,
+    curving: bool, half: Floats, slopes: Floats, work: Floats, found: Floats, of_observations: Floats,
 ) -> None:  # fmt: skip
     """Carry back the later observations' slope in the state and, if `curving`, their curvature. Both start at 0.
 
+    The curvature is `half` plus its transpose, so adding to a row of `half` adds to both a row and a column of it.
     Fills `found` with each value's score, information, variance and pull, and `of_observations` with the first two.
     The pull is the score that a unit pull on the anchor's value would add.
     """
@@ -121,18 +120,20 @@ def backward(
                 if day * equations + equation < anchor:
                     slopes[1, target] -= _dot(gains, at, slopes, 1, slots)
                 if curving:
-                    _multiply(curvature, gains, at, slots, work)
-                    information = of_observations[1, order[at]] = 1 / innovations[1, at] + _dot(
-                        gains, at, work, 0, slots
-                    )
-                    _add_to_row_and_column(curvature, target, -1.0, work, slots)
-                    curvature[target, target] += information
+                    _multiply(half, gains, at, slots, work)
+                    information = 1 / innovations[1, at] + 2 * _dot(gains, at, work, 0, slots)
+                    of_observations[1, order[at]] = information
+                    _add_transposed(half, gains, at, slots, work)
+                    for j in range(slots):
+                        half[target, j] -= work[0, j]
+                    half[target, target] += information / 2
                 at -= 1
             if kept_as[equation] >= 0:
                 row = kept_as[equation] * days + day
-                _multiply(curvature, rows, row, slots, work)
-                found[2, equation, day] = rows[row, target] - _dot(rows, row, work, 0, slots)
+                _multiply(half, rows, row, slots, work)
+                found[2, equation, day] = rows[row, target] - 2 * _dot(rows, row, work, 0, slots)
                 if day * equations + equation == anchor:
+                    _add_transposed(half, rows, row, slots, work)
                     for j in range(slots):
                         slopes[1, j] = -work[0, j]
                     slopes[1, target] += 1.0
@@ -146,30 +147,19 @@ def backward(
                     slopes[1, reads[phase, term]] += weights[day, term] * pull
             if not curving:
                 continue
-            information = found[1, equation, day] = curvature[target, target]
+            # The slot goes back to the value that it held before, which the equation may have read.
+            information = found[1, equation, day] = 2 * half[target, target]
             for j in range(slots):
-                work[0, j] = curvature[target, j]
-            for j in range(work.shape[1]):
-                work[1, j] = 0.0
+                work[0, j] = half[target, j] + half[j, target]
+                half[j, target] = half[target, j] = 0.0
             work[0, target] = 0.0
             for term in range(first, end):
                 work[0, reads[phase, term]] += 0.5 * information * weights[day, term]
-                work[1, reads[phase, term]] += weights[day, term]
-            # The slot goes back to the value that it held before, which the equation may have read.
-            on_own, work[1, target] = work[1, target], 0.0
-            for j in range(slots):
-                curvature[target, j] = curvature[j, target] = on_own * work[0, j]
-            curvature[target, target] *= 2
-            if end - first > _FEW_TERMS:
-                for i in range(slots):
-                    weight, own = work[1, i], work[0, i]
-                    for j in range(slots):
-                        curvature[i, j] += weight * work[0, j] + own * work[1, j]
-                continue
             for term in range(first, end):
-                source = reads[phase, term]
-                if weights[day, term] != 0.0 and source != target and source < slots:
-                    _add_to_row_and_column(curvature, source, weights[day, term], work, slots)
+                weight, source = weights[day, term], reads[phase, term]
+                if weight != 0.0 and source < slots:
+                    for j in range(slots):
+                        half[source, j] += weight * work[0, j]
 
 
 @compiled
@@ -199,18 +189,22 @@ def _dot(one: Floats, its_row: int, other: Floats, others_row: int, slots: int) 
 
 @compiled_part
 def _multiply(matrix: Floats, vectors: Floats, row: int, slots: int, product: Floats) -> None:
-    """product[0] = matrix @ vectors[row]. Calling `_dot` for each entry would count references to the arrays."""
-    for j in range(slots):
-        total = 0.0
-        for i in range(slots):
-            total += matrix[j, i] * vectors[row, i]
-        product[0, j] = total
+    """product[0] = matrix @ vectors[row]"""
+    for i in range(np.uint64(0), np.uint64(slots), _FOUR):
+        a = b = c = d = 0.0
+        for j in range(slots):
+            a += matrix[i, j] * vectors[row, j]
+            b += matrix[i + _ONE, j] * vectors[row, j]
+            c += matrix[i + _TWO, j] * vectors[row, j]
+            d += matrix[i + _THREE, j] * vectors[row, j]
+        product[0, i], product[0, i + _ONE], product[0, i + _TWO], product[0, i + _THREE] = a, b, c, d
 
 
 @compiled_part
-def _add_to_row_and_column(symmetric: Floats, slot: int, weight: float, values: Floats, slots: int) -> None:
-    """Of weight × values[0]."""
-    corner = symmetric[slot, slot] + 2 * weight * values[0, slot]
-    for j in range(slots):
-        symmetric[slot, j] = symmetric[j, slot] = symmetric[slot, j] + weight * values[0, j]
-    symmetric[slot, slot] = corner
+def _add_transposed(matrix: Floats, vectors: Floats, row: int, slots: int, product: Floats) -> None:
+    """product[0] += vectors[row] @ matrix"""
+    for i in range(np.uint64(0), np.uint64(slots), _FOUR):
+        p, q, r, s = i, i + _ONE, i + _TWO, i + _THREE
+        a, b, c, d = vectors[row, p], vectors[row, q], vectors[row, r], vectors[row, s]
+        for j in range(slots):
+            product[0, j] += a * matrix[p, j] + b * matrix[q, j] + c * matrix[r, j] + d * matrix[s, j]
