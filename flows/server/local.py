@@ -30,10 +30,6 @@ class LocalServer:
             settings |= {
                 "PREFECT_SERVER_DATABASE_CONNECTION_URL": f"sqlite+aiosqlite:///{home / _DATABASE}",
                 "PREFECT_SERVER_DATABASE_MIGRATE_ON_START": str(self._migrates),
-                # Nobody will see its records, and keeping them would cost more than many of the tasks do.
-                "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_ENABLED": "false",
-                "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_ENABLED": "false",
-                "PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED": "false",
                 "PYDANTIC_DISABLE_PLUGINS": "__all__",
                 "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
                 "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",

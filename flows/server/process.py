@@ -105,7 +105,8 @@ def main(port: int, temporary: bool) -> None:
         import uvicorn
         from prefect.server.api.server import create_app
 
-        app = _RetryWhileBusy(create_app(ephemeral=temporary, final=True))
+        # Nobody will see a temporary server's records, and keeping them would cost more than many of the tasks do.
+        app = _RetryWhileBusy(create_app(ephemeral=temporary, webserver_only=temporary, final=True))
 
     class Server(uvicorn.Server):
         async def startup(self, sockets: list[socket.socket] | None = None) -> None:
