@@ -1,6 +1,7 @@
 """The backfill flow: one result for each of many past dates."""
 
 import datetime as dt
+import gc
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -139,6 +140,8 @@ class _Backfill:
                     self.session, left[0], result, self._draws(day), is_last, is_backfill=True, relist=len(left) == 1
                 )
                 left.pop(0)
+                # The date's finished tasks hold its tables in cycles, which are still among the youngest objects.
+                gc.collect(0)
                 self.pace.published(time.monotonic() - started)
                 self._record(outcome_of(run))
                 if is_last:

@@ -15,7 +15,7 @@ from rtcore.prepare.snapshot import Snapshot
 MOST_SINGLE_REGION_TASKS = 100
 _SHARED_BATCHES = 48
 _REGION_DAYS_IN_MEMORY = 2_500_000
-_REGION_DAYS_REFITTED = 200_000
+_REGION_DAYS_REFITTED = 250_000
 
 
 class Key(NamedTuple):
@@ -69,9 +69,8 @@ def backfill_load(inputs: Inputs) -> float:
 
     Large groups share the most work, but are held in memory, and publish nothing until they are done.
     """
-    settings = inputs.dataset
-    per_group = _REGION_DAYS_REFITTED if "renewal" in settings.methods else _REGION_DAYS_IN_MEMORY
-    return region_days(inputs) * len(settings.methods) / per_group
+    limits = (_REGION_DAYS_REFITTED if name == "renewal" else _REGION_DAYS_IN_MEMORY for name in inputs.dataset.methods)
+    return sum(region_days(inputs) / limit for limit in limits)
 
 
 def _days_with_cases(region: RegionSignals) -> int:
