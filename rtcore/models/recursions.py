@@ -1,5 +1,7 @@
 """Linear recursions along an array's last axis. `scipy.signal` would take a second to import."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -16,8 +18,21 @@ def autoregression(inputs: Floats, weights: ArrayLike) -> Floats:
 
 def local_sums(values: Floats, memory: float) -> Floats:
     """For each entry, the sum of all entries, fading by e every `memory` away from it."""
-    from_before, from_after = autoregression(np.array([values, values[..., ::-1]]), np.exp(-1 / memory))
-    return np.asarray(from_before + from_after[..., ::-1] - values)
+    rows = np.ascontiguousarray(values, dtype=float).reshape(-1, values.shape[-1])
+    found = np.empty(rows.shape)
+    _fade(rows, math.exp(-1 / memory), found)
+    return found.reshape(values.shape)
+
+
+@compiled
+def _fade(rows: Floats, kept: float, found: Floats) -> None:
+    for row in range(len(rows)):
+        before = after = 0.0
+        for at in range(rows.shape[1]):
+            before = found[row, at] = rows[row, at] + kept * before
+        for at in range(rows.shape[1] - 1, -1, -1):
+            found[row, at] += kept * after
+            after = rows[row, at] + kept * after
 
 
 @compiled

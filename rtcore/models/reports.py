@@ -45,8 +45,7 @@ class Reports:
         return len(self.day)
 
     def __getitem__(self, which: slice | Bools | Ints) -> "Reports":
-        columns = (getattr(self, field.name) for field in fields(self))
-        return Reports(*(None if column is None else column[which] for column in columns))  # type: ignore[arg-type]
+        return Reports(**{name: column[which] for name, column in vars(self).items() if column is not None})
 
     def hidden(self, less: Floats, more: Floats) -> "Reports":
         """Each value may be so much less or more than it is given as."""
@@ -103,7 +102,7 @@ class Reports:
         day = np.arange(days)
         covering = np.minimum(np.searchsorted(self.day, day), len(self) - 1)
         covered = (day >= self.first_day[covering]) & (day <= self.day[covering])
-        return np.where(covered, values[covering], np.nan)
+        return np.where(covered, values[..., covering], np.nan)
 
 
 def odds_of(positives: Floats, tests: Floats) -> Floats:
@@ -113,5 +112,6 @@ def odds_of(positives: Floats, tests: Floats) -> Floats:
 
 def weekly_means(daily: Floats) -> Floats:
     """The mean of the known values among the seven days centred on each day."""
-    sums, counts = (np.convolve(each, np.ones(7))[3:-3] for each in (np.nan_to_num(daily), ~np.isnan(daily)))
+    known = ~np.isnan(daily)
+    sums, counts = (np.convolve(each, np.ones(7))[3:-3] for each in (np.where(known, daily, 0), known))
     return np.asarray(sums / np.maximum(counts, 1))

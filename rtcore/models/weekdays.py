@@ -20,9 +20,10 @@ def weekday_effects(reports: Reports, future: Reports) -> tuple[Floats, Floats]:
     A report's own factor comes from the like reports of other weeks, so a wrong report cannot excuse itself.
     """
     days = int(np.append(reports.day, future.day)[-1]) + 1
-    level = weekly_means(reports.by_day(reports.rate, days))[reports.middle.astype(int).clip(0)]
+    rate, middle = reports.rate, reports.middle
+    level = weekly_means(reports.by_day(rate, days))[middle.astype(int).clip(0)]
     # A lopsided week would pass growth off as a weekday effect.
-    centred = (reports.middle >= reports.first_day[0] + 3) & (reports.middle <= reports.day[-1] - 3)
+    centred = (middle >= reports.first_day[0] + 3) & (middle <= reports.day[-1] - 3)
     telling = centred & (level > 0) & (reports.covers < 7) & (reports.share_variance < _MOST_SHARE_VARIANCE)
     if telling.sum() < 7:
         return np.ones(len(reports)), np.ones(len(future))
@@ -32,7 +33,7 @@ def weekday_effects(reports: Reports, future: Reports) -> tuple[Floats, Floats]:
     ratio, weight = np.zeros((2, len(kinds), days // 7 + 1))
     cell = kind[: len(reports)][telling], reports.day[telling] // 7
     ratio[cell], weight[cell] = _robust_ratios(
-        reports.rate[telling] / level[telling], (level * reports.covers)[telling], cell[0]
+        rate[telling] / level[telling], (level * reports.covers)[telling], cell[0]
     )
     effects = np.maximum(1 + _best_prediction(ratio - 1, weight)[kind, day // 7], _LEAST_EFFECT)
     both = Reports.whole(day, covers, effects)
@@ -45,9 +46,9 @@ def _robust_ratios(ratio: Floats, expected: Floats, kind: Ints) -> tuple[Floats,
     order = np.argsort(kind, kind="stable")
     first, end = (np.searchsorted(kind[order], kind[order], side) for side in ("left", "right"))
     # Seven of its kind, reflected at the ends.
-    near = (np.arange(len(order)) - first)[:, None] + np.arange(-3, 4)
-    size = (end - first)[:, None]
-    near = np.minimum(near % (2 * size), 2 * size - 1 - near % (2 * size))
+    period = 2 * (end - first)[:, None]
+    near = ((np.arange(len(order)) - first)[:, None] + np.arange(-3, 4)) % period
+    near = np.minimum(near, period - 1 - near)
     usual = np.empty(len(ratio))
     usual[order] = np.sort(ratio[order][first[:, None] + near], axis=1)[:, 3]
     large = expected >= np.sort(expected)[len(expected) // 2]

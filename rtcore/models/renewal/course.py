@@ -71,7 +71,7 @@ def contribution(modes: Sequence[Mode], days: int) -> Floats:
             reports.covers[periods] / total,
             np.sqrt(reports.share_variance[periods]),
         )
-        residual, variance, share_sd = (np.nan_to_num(reports[periods].by_day(each, days)[own]) for each in by_period)
+        residual, variance, share_sd = np.nan_to_num(reports[periods].by_day(np.array(by_period), days)[:, own])
         sampling = fit.signal.observation.sampling_variance(reports, fit.expected / reports.share) * reports.covers
         weight = 1 / (np.interp(own, reports.day, sampling + fit.dispersion) + _DEPARTURE_VARIANCE)
         share_steps = outbreak.on_latent_days(fit.signal.share_steps) + outbreak.on_latent_days(fit.signal.late_steps)

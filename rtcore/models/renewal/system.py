@@ -63,7 +63,8 @@ class RenewalSystem(LinearSystem):
         observed = np.repeat([own.expected for own in self.signals], [len(signal.reports) for signal in signals])
         super().__init__(terms, self.days, observed, np.concatenate([signal.reports.day for signal in signals]))
 
-        self._main_reports = signals[0].reports
+        self._report_starts = signals[0].reports.first_day
+        self._fault_lasts = (np.arange(self.days) <= signals[0].reports.day[-1]).astype(float)
         self._seen = np.ones(self.days)
         if outbreak.index_day is None:
             # The first days have a short history, which stands in for the whole generation interval.
@@ -120,11 +121,9 @@ class RenewalSystem(LinearSystem):
 
     def set_fault(self, fault: Fault | None) -> None:
         """With none, the series' score on each day tests for a step there."""
-        starts = self._main_reports.first_day
-        lasts = np.arange(self.days) <= self._main_reports.day[-1]
-        self.weights[FAULT][:, 0], self.noise[FAULT] = lasts, lasts * self._late_steps
+        self.weights[FAULT][:, 0], self.noise[FAULT] = self._fault_lasts, self._fault_lasts * self._late_steps
         if fault:
-            starts = starts[starts >= fault.first_day + self._shift]
+            starts = self._report_starts[self._report_starts >= fault.first_day + self._shift]
             self.weights[FAULT][starts] = fault.persistence
             self.noise[FAULT, starts] += fault.sd**2 * np.where(starts == starts[0], 1, 1 - fault.persistence**2)
 
