@@ -47,9 +47,12 @@ def intervals(table: pd.DataFrame) -> pd.DataFrame:
     keys = ["region", "date", "days_covered"]
     if table.empty:
         return pd.DataFrame(columns=[*keys, *LEVELS]).astype({"date": "datetime64[s]"} | dict.fromkeys(LEVELS, float))
-    levels, values = table["quantile"].to_numpy().round(3), table.set_index(keys)["value"]
-    columns = {name: values[levels == level] for name, level in LEVELS.items()}
-    return pd.DataFrame(columns).reset_index()
+    report = table.groupby(keys, sort=False, observed=True, dropna=False).ngroup().to_numpy()
+    first = np.unique(report, return_index=True)[1]
+    row, level = np.nonzero(table["quantile"].to_numpy().round(3)[:, None] == list(LEVELS.values()))
+    values = np.full((len(LEVELS), len(first)), np.nan)
+    values[level, report[row]] = table["value"].to_numpy(float)[row]
+    return pd.DataFrame({key: table[key].array[first] for key in keys} | dict(zip(LEVELS, values, strict=True)))
 
 
 def where(columns: Columns, keep: NDArray[np.bool_]) -> Columns:
