@@ -83,7 +83,6 @@ class _Backfill:
         corrections, waiting = self.session.corrections(self.dataset), self.session.waiting(self.dataset)
         backfilled = {run.manifest.as_of: [run] for run in waiting if is_backfilled(run)}
         group: list[Inputs] = []
-        load = 0.0
         for day in self.dates:
             tick(f"{self.dataset.name}: reading {day}")
             try:
@@ -99,10 +98,10 @@ class _Backfill:
                 self._record(Outcome.failure(self.dataset.name, day, error))
                 continue
             group.append(inputs)
-            load += backfill_load(inputs)
-            if load >= 1 or len(group) == _MOST_DATES_IN_A_GROUP:
+            # The next date is about as large as this one.
+            if (len(group) + 1) * backfill_load(inputs) > 1 or len(group) == _MOST_DATES_IN_A_GROUP:
                 yield group
-                group, load = [], 0.0
+                group = []
         if group:
             yield group
 

@@ -15,7 +15,7 @@ from rtcore.prepare.snapshot import Snapshot
 MOST_SINGLE_REGION_TASKS = 100
 _SHARED_BATCHES = 48
 _REGION_DAYS_IN_MEMORY = 2_500_000
-_REGION_DAYS_REFITTED = 250_000
+_REGION_DAYS_REFITTED = 300_000
 
 
 class Key(NamedTuple):
