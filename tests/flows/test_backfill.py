@@ -76,6 +76,13 @@ def test_it_resumes_and_never_hides_the_newest_result(project):
     assert newest.folder.name in layout_of(project).index.read_text()
 
 
+def test_the_front_page_follows_each_group_of_dates(project, monkeypatch):
+    monkeypatch.setattr("flows.backfill._MOST_DATES_IN_A_GROUP", 2)
+    monkeypatch.setattr("flows.backfill._Backfill.revise", lambda _: None)
+    outcomes = backfill("flu", day(50), day(53), figures="none")
+    assert outcomes[-1].folder.name in layout_of(project).index.read_text()
+
+
 def test_a_bug_on_one_date_spares_the_others(project, monkeypatch):
     estimate = method_named("systrom").estimate
     broken = lambda history, *rest: 1 / 0 if any(one.main.days == 52 for one in history) else estimate(history, *rest)  # noqa: E731

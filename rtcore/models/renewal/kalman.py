@@ -68,8 +68,8 @@ class LinearSystem:
         # Later days add nothing to a likelihood or a score.
         self._days_observed = int(observed_day.max(initial=-1)) + 1
         self._gains, self._innovations = _aligned_zeros(len(steps), self._width), np.zeros((2, len(steps)))
-        self._scratch = _aligned_zeros(self._width + 5, self._width)
-        self._moments, self._slopes, self._work = self._scratch[:-4], self._scratch[-4:-2], self._scratch[-2:]
+        self._scratch = _aligned_zeros(self._width + 4, self._width)
+        self._moments, self._slopes, self._work = self._scratch[:-3], self._scratch[-3:-1], self._scratch[-1:]
         self._none_kept = np.full(len(equations), -1), np.zeros((0, self._width))
 
         self.weights = [self._weights[:, first:end] for first, end in pairwise(bounds)]

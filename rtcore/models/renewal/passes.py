@@ -1,7 +1,7 @@
 """The compiled passes of `kalman.LinearSystem`, over the arrays that it lays out.
 
 A series is asleep until it first has an offset or noise, if it reads only itself. Until then it is exactly 0, and
-costs nothing. Slots after the last one that ever wakes are left out of the matrices. `work` is two rows of zeros.
+costs nothing. Slots after the last one that ever wakes are left out of the matrices. `work` is one row of zeros.
 """
 
 import numpy as np

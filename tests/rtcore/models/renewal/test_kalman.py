@@ -15,11 +15,11 @@ EQUATIONS = [
 close = pytest.approx
 
 
-def random_system(wakes):
+def random_system(wakes, days_observed=DAYS):
     """And the matrix that turns its offsets into its values, and the observed rows of that."""
     rng = np.random.default_rng(0)
     # Out of order, and often several of one value.
-    series_seen, day_seen = rng.integers(2, 4, 40), rng.integers(0, DAYS, 40)
+    series_seen, day_seen = rng.integers(2, 4, 40), rng.integers(0, days_observed, 40)
     system, feedback = LinearSystem(EQUATIONS, DAYS, series_seen, day_seen), np.zeros((4, DAYS, 4, DAYS))
     for equation, terms in enumerate(EQUATIONS):
         system.weights[equation][:] = rng.uniform(-0.2, 0.3, system.weights[equation].shape)
@@ -32,9 +32,10 @@ def random_system(wakes):
     return system, np.linalg.inv(np.eye(4 * DAYS) - feedback.reshape(4 * DAYS, -1)), series_seen * DAYS + day_seen
 
 
+@pytest.mark.parametrize("days_observed", [14, DAYS])
 @pytest.mark.parametrize("wakes", [0, 11, DAYS])
-def test_it_equals_dense_gaussian_conditioning(wakes):
-    system, response, rows = random_system(wakes)
+def test_it_equals_dense_gaussian_conditioning(wakes, days_observed):
+    system, response, rows = random_system(wakes, days_observed)
     mean, covariance = response @ system.offset.ravel(), response * system.noise.ravel() @ response.T
     spread = covariance[np.ix_(rows, rows)] + np.diag(system.observation_noise)
     precision = np.linalg.inv(spread)
