@@ -1,6 +1,7 @@
 """The backfill flow: one result for each of many past dates."""
 
 import datetime as dt
+import gc
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -82,7 +83,6 @@ class _Backfill:
         corrections, waiting = self.session.corrections(self.dataset), self.session.waiting(self.dataset)
         backfilled = {run.manifest.as_of: [run] for run in waiting if is_backfilled(run)}
         group: list[Inputs] = []
-        load = 0.0
         for day in self.dates:
             tick(f"{self.dataset.name}: reading {day}")
             try:
@@ -98,10 +98,10 @@ class _Backfill:
                 self._record(Outcome.failure(self.dataset.name, day, error))
                 continue
             group.append(inputs)
-            load += backfill_load(inputs)
-            if load >= 1 or len(group) == _MOST_DATES_IN_A_GROUP:
+            # The next date is about as large as this one.
+            if (len(group) + 1) * backfill_load(inputs) > 1 or len(group) == _MOST_DATES_IN_A_GROUP:
                 yield group
-                group, load = [], 0.0
+                group = []
         if group:
             yield group
 
@@ -135,8 +135,12 @@ class _Backfill:
             while left:
                 started, day, result = time.monotonic(), left[0].as_of, next(results)
                 is_last = day == self.dates[-1]
-                result, run = publish_result(self.session, left[0], result, self._draws(day), is_last, is_backfill=True)
+                result, run = publish_result(
+                    self.session, left[0], result, self._draws(day), is_last, is_backfill=True, relist=len(left) == 1
+                )
                 left.pop(0)
+                # The date's finished tasks hold its tables in cycles, which are still among the youngest objects.
+                gc.collect(0)
                 self.pace.published(time.monotonic() - started)
                 self._record(outcome_of(run))
                 if is_last:

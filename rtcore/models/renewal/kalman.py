@@ -65,9 +65,11 @@ class LinearSystem:
         steps = observed_day * len(equations) + observed_series
         self._order = np.argsort(steps, kind="stable")
         self._observed_at = steps[self._order]
-        self._gains, self._innovations = np.zeros((len(steps), self._width)), np.zeros((2, len(steps)))
-        self._scratch = np.zeros((self._width + 5, self._width))
-        self._moments, self._slopes, self._work = self._scratch[:-4], self._scratch[-4:-2], self._scratch[-2:]
+        # Later days add nothing to a likelihood or a score.
+        self._days_observed = int(observed_day.max(initial=-1)) + 1
+        self._gains, self._innovations = _aligned_zeros(len(steps), self._width), np.zeros((2, len(steps)))
+        self._scratch = _aligned_zeros(self._width + 4, self._width)
+        self._moments, self._slopes, self._work = self._scratch[:-3], self._scratch[-3:-1], self._scratch[-1:]
         self._none_kept = np.full(len(equations), -1), np.zeros((0, self._width))
 
         self.weights = [self._weights[:, first:end] for first, end in pairwise(bounds)]
@@ -104,7 +106,7 @@ class LinearSystem:
         wakes, kept_as = self._wakes.copy(), self._none_kept[0].copy()
         for number, series in enumerate(variances_of):
             wakes[series], kept_as[series] = 0, number
-        kept = kept_as, np.empty((len(variances_of) * len(self._weights), self._width))
+        kept = kept_as, _aligned_zeros(len(variances_of) * len(self._weights), self._width)
         anchor = covariance_with[1] * len(wakes) + covariance_with[0] if covariance_with else -1
         log_likelihood, (score, information, variance, pull), of_observations = self._both_ways(wakes, kept, anchor)
         mean = self._respond(wakes, self.offset + self.noise * score)
@@ -118,7 +120,7 @@ class LinearSystem:
         self._scratch.fill(0)
         if since:
             self._moments[:] = since.moments
-        days = since.day if since else 0, len(self._weights) if end_day is None else end_day
+        days = since.day if since else 0, self._days_observed if end_day is None else end_day
         return passes.forward(
             *self._tables, self._ends, wakes, self._weights, self.offset, self.noise, self._order, self._observed_at,
             self.observed, self.observation_noise, *days, self._moments, self._work, self._gains, self._innovations,
@@ -129,19 +131,27 @@ class LinearSystem:
         self, wakes: Ints, kept: tuple[Ints, Floats] | None = None, anchor: int = -1, curving: bool = True
     ) -> tuple[float, Floats, Floats]:
         kept = kept or self._none_kept
-        log_likelihood, slots = self._forward(wakes, kept)
+        end_day = len(self._weights) if len(kept[1]) else self._days_observed
+        log_likelihood, slots = self._forward(wakes, kept, end_day=end_day)
         self._scratch.fill(0)
         found, of_observations = np.zeros((4, *self.offset.shape)), np.zeros(self._innovations.shape)
         passes.backward(
             *self._tables, slots, wakes, self._weights, self._order, self._observed_at, self._gains,
-            self._innovations, *kept, int(anchor), curving, self._moments, self._slopes, self._work, found,
-            of_observations,
+            self._innovations, *kept, end_day, int(anchor), curving, self._moments, self._slopes, self._work,
+            found, of_observations,
         )  # fmt: skip
         return log_likelihood, found, of_observations
 
     def _respond(self, wakes: Ints, inputs: Floats, steps: int | None = None) -> Floats:
         passes.respond(*self._tables, wakes, self._weights, inputs, int(steps or inputs.size), np.zeros(self._width))
         return inputs
+
+
+def _aligned_zeros(rows: int, width: int) -> Floats:
+    """Starting on a cache line of 64 bytes. The passes are much slower where their vectors straddle two."""
+    room = np.zeros(rows * width + 7)
+    first = -room.ctypes.data % 64 // room.itemsize
+    return room[first : first + rows * width].reshape(rows, width)
 
 
 @lru_cache(maxsize=64)
