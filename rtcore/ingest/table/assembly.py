@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from rtcore.arrays import Floats
 from rtcore.errors import InputError
 from rtcore.ingest.table import vocabulary
-from rtcore.ingest.table.months import LONGER_PERIOD, refuse_longer_periods
+from rtcore.ingest.table.months import LONGER_PERIOD, labels_days, refuse_longer_periods
 from rtcore.ingest.table.questions import Answer, Question
 from rtcore.ingest.table.sheet import Sheet, matches
 from rtcore.ingest.table.survey import Column, Content
@@ -153,7 +153,7 @@ def _check_calendar_years(sheet: Sheet, year: int, week: int) -> None:
 def _holds_weeks(sheet: Sheet, column: Column, columns: list[Column], read: ReadSettings) -> bool:
     if not _may_hold_time(column) or column.says(vocabulary.MONTH) or not _is_like(column, _YEAR_AND_NUMBER):
         return False
-    if LONGER_PERIOD.fullmatch(column.sample[0]):
+    if LONGER_PERIOD.fullmatch(column.sample[0]) or labels_days(sheet, column, columns):
         return False
     cells = sheet.cells(column.index)
     years, weeks = cells.texts.to_pandas().str.extract(_YEAR_AND_NUMBER).astype(float).to_numpy().T

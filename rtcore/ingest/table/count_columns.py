@@ -19,6 +19,7 @@ from rtcore.settings.reading import ReadSettings
 _LIKELIEST_FIRST = (Hint.CASES, Hint.LOCAL, Hint.ANY_COUNT, Hint.NOTHING, Hint.PLACE, Hint.OTHER_MEASURE, Hint.RATE)
 _MOST_COLUMNS_COMPARED = 20
 _EVENTS = word_set("onset meldedatum")
+_PARTS_OF_A_DATE = vocabulary.YEAR | vocabulary.MONTH | word_set("day week")
 _OF_A_PERSON = vocabulary.TRAITS | vocabulary.PERSON | word_set("median group in at of onset years months")
 
 
@@ -98,7 +99,7 @@ def _passed_over(sheet: Sheet, free: list[Column], key: Key) -> list[Column]:
 
     def may_head_counts(column: Column) -> bool:
         if column.hint is Hint.BACKGROUND:
-            return column.says(_EVENTS)
+            return column.says(_EVENTS) and not column.says(_PARTS_OF_A_DATE)
         # 'age' and 'age_at_onset' describe a person.
         is_a_class = re.search(r"\d", column.name) or not (has_ids or words(column.name) <= _OF_A_PERSON)
         return column.hint is Hint.CATEGORY and bool(is_a_class)

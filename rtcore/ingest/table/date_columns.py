@@ -10,7 +10,7 @@ from rtcore.ingest.table import vocabulary
 from rtcore.ingest.table.assembly import possible_weeks
 from rtcore.ingest.table.dates import NOT_A_DATE, Dates, read_dates
 from rtcore.ingest.table.header import several_tables
-from rtcore.ingest.table.months import monthly, names_months, refuse_longer_periods
+from rtcore.ingest.table.months import labels_days, monthly, names_months, refuse_longer_periods
 from rtcore.ingest.table.questions import Question
 from rtcore.ingest.table.sheet import Sheet, combined, listed
 from rtcore.ingest.table.spellings import is_date, read_spelling
@@ -77,7 +77,8 @@ def _choose(
         raise _no_dates(sheet, columns)
     periods = [each for each in columns if each.says(vocabulary.PERIOD)]
     if all(each.dates_the_file or each.says(vocabulary.STORED) or each in periods for each in dated):
-        refuse_longer_periods(periods)
+        if not any(each in periods for each in dated):
+            refuse_longer_periods([each for each in periods if not labels_days(sheet, each, columns)])
         dated = [each for each in dated if each in periods] or dated
     dated = _days_or_weeks(sheet, [each for each in dated if not each.dates_the_file] or dated, read)
     if len(dated) == 2 and any(each.says(vocabulary.START) for each in dated):

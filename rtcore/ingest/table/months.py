@@ -6,8 +6,9 @@ import numpy as np
 
 from rtcore.arrays import Days
 from rtcore.errors import InputError
-from rtcore.ingest.table.spellings import month_number
-from rtcore.ingest.table.survey import Column
+from rtcore.ingest.table.sheet import Sheet
+from rtcore.ingest.table.spellings import month_number, read_spelling
+from rtcore.ingest.table.survey import Column, Content
 from rtcore.ingest.table.vocabulary import MONTH, Hint, fold
 
 _YEAR, _MONTH = r"(?:19|20)\d\d", r"(?:0?[1-9]|1[0-2])"
@@ -24,6 +25,22 @@ def refuse_longer_periods(columns: list[Column]) -> None:
                 f"each of its counts covers a fortnight or more ('{column.name}' holds {column.examples}). "
                 "Rt needs daily or weekly counts."
             )
+
+
+def labels_days(sheet: Sheet, column: Column, columns: list[Column]) -> bool:
+    """Whether it only gives, on every row, the month or quarter of a date beside it."""
+    periods = sheet.cells(column.index).to_numpy()
+    dates = (sheet.cells(each.index).to_numpy() for each in columns if each.content is Content.DATES)
+    return any(all(map(_falls_in, days, periods)) for days in dates)
+
+
+def _falls_in(date: str, period: str) -> bool:
+    spelling, found = read_spelling(date, "date"), re.fullmatch(rf"({_YEAR})[-/ ]?([MQ]?)(\d\d?)", period)
+    if not spelling or not found:
+        return False
+    months = 3 if found[2] == "Q" else 1
+    days = filter(None, (spelling.dmy, spelling.mdy, spelling.ymd))
+    return any((day.year, (day.month - 1) // months + 1) == (int(found[1]), int(found[3])) for day in days)
 
 
 def monthly(where: str) -> InputError:

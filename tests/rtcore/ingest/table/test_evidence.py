@@ -174,6 +174,12 @@ def test_onsets_are_not_passed_over_for_deaths(onsets, other):
     assert totals(read(text, count_column=onsets)) == {"all": COUNTS.sum()}
 
 
+@pytest.mark.parametrize("part", ["onset_day", "week_of_onset", "onset_month"])
+@pytest.mark.parametrize("name", ["deaths", "n", "tapaukset"])
+def test_a_part_of_the_onsets_date_is_no_rival_to_the_counts(name, part):
+    assert totals(read(table(**{part: np.arange(N) // 7 + 1, name: COUNTS}))) == {"all": COUNTS.sum()}
+
+
 @pytest.mark.parametrize(
     "names", [("n_a_abs", "n_b_abs"), ("conf", "dec"), ("Erkrankte", "Verstorbene"), ("POS", "OB")]
 )

@@ -1,6 +1,7 @@
 """Replies laid out as DHIS2, Delphi Epidata and OData 2 document them. The values are simulated."""
 
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -126,3 +127,19 @@ def test_odata_2s_dates(hours, offset):
 def test_a_day_of_publication_dates_the_counts_where_nothing_else_does(other):
     frame = pd.DataFrame({"published": pd.date_range(day(0), periods=14), "cases": COUNTS, **other})
     assert cells(read(frame.to_csv(index=False))) == expected(COUNTS)
+
+
+@pytest.mark.parametrize("label", ["{0.year}Q{0.quarter}", "{0:%Y%m}", "{0:%Y-%m}"])
+@pytest.mark.parametrize("header", ["published", "date_entered", "period"])
+def test_days_beside_their_own_month_or_quarter_date_the_counts(header, label):
+    days = pd.date_range(day(10), periods=14)
+    frame = pd.DataFrame({header: days, "reporting_period": map(label.format, days), "cases": COUNTS})
+    assert cells(read(frame.to_csv(index=False))) == expected(COUNTS, shift=10)
+
+
+@pytest.mark.parametrize("day_of_entry", [9, 27])
+def test_monthly_counts_that_were_entered_within_their_month_are_refused(day_of_entry):
+    months = pd.date_range("2024-01-01", periods=14, freq="MS")
+    entered = months + pd.to_timedelta(day_of_entry - RNG.integers(0, 9, 14), unit="D")
+    text = pd.DataFrame({"period": months.strftime("%Y%m"), "created": entered, "value": COUNTS}).to_csv(index=False)
+    assert re.search("monthly|days apart", refusal(text))
