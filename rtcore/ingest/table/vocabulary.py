@@ -88,7 +88,8 @@ OTHER_MEASURE = word_set(
 MEASURE_MARKS = word_set(
     "conf pos neg inf susp hosp adm rec recov dec decd def fall ob obit obito onsets ill sick notified notifications "
     "reported erkrankte infizierte genesene verstorbene tote fallecidos defunciones contagios recuperados mortes "
-    "morts morti decessi contagi guariti doden overleden besmettingen zgony döda døde смерти 死亡"
+    "morts morti decessi contagi guariti doden overleden besmettingen zgony döda døde смерти 死亡 "
+    "days weeks months years period onset"
 )
 CONCENTRATION = word_set("concentration copies viral")
 RATE = CONCENTRATION | word_set(

@@ -190,11 +190,23 @@ def test_abbreviated_measures_are_not_pooled_as_regions(names):
 
 
 @pytest.mark.parametrize(
-    "names", [("n_north", "n_south"), ("Fall River", "Salem"), ("REC", "GRU"), ("ash_reported", "elm_reported")]
+    "names",
+    [
+        ("n_north", "n_south"),
+        ("Fall River", "Salem"),
+        ("REC", "GRU"),
+        ("Days Creek", "Salem"),
+        ("ash_reported", "elm_reported"),
+    ],
 )
 def test_places_that_are_named_like_measures_need_no_option(names):
     counts = read(table(**dict(zip(names, (COUNTS, SITES), strict=True))))
     assert set(counts.regions) == set(names) and not counts.warnings
+
+
+@pytest.mark.parametrize("name", ["days", "years", "days_since_onset", "incubation_period"])
+def test_a_length_of_time_is_not_pooled_as_a_region(name):
+    assert {"count_column": "ili"} in offered(table(ili=COUNTS, **{name: SITES}))
 
 
 def test_deaths_are_not_chosen_beside_larger_numbers():
