@@ -16,8 +16,8 @@ from rtcore.ingest.table.vocabulary import is_total_class
 def to_add(repeats: Repeats) -> Mask:
     """The reports whose sum counts each case once."""
     if repeats.could_be_cases:
-        answers = [LINE_LIST] if repeats.are_numbered else [LINE_LIST, repeats.counts.offered_as("count_column")]
-        raise Question(f"its rows look like single cases, and '{repeats.counts.name}' may count none.", answers)
+        answers = [LINE_LIST] if repeats.are_numbered else [LINE_LIST, repeats.table.counts.offered_as("count_column")]
+        raise Question(f"its rows look like single cases, and '{repeats.table.counts.name}' may count none.", answers)
     # Labels that the user lists one by one are known to add up.
     listed_by_user = {index for name in repeats.read.where for index in repeats.sheet.matching(name)}
     doubtful = [each for each in repeats.splitting if each.index not in listed_by_user]

@@ -1,4 +1,4 @@
-"""Find a sheet's dates and layout, from the rows of the wanted period alone.
+"""Find a sheet's dates, layout and regions, from the rows of the wanted period alone.
 
 The whole sheet is read only to place its rows in time. What is left is then read afresh, so that a result as of
 a day is the one that the table would have given on that day.
@@ -14,11 +14,12 @@ from rtcore.errors import InputError
 from rtcore.ingest.table.assembly import with_assembled_dates
 from rtcore.ingest.table.date_columns import DateColumns, find_dates, other_days
 from rtcore.ingest.table.dates import NOT_A_DATE, Dates, check_span, read_dates
-from rtcore.ingest.table.layout import Layout, dated_header, infer_layout, names_dates
+from rtcore.ingest.table.layout import Layout, dated_header, describe, infer_layout, names_dates
 from rtcore.ingest.table.line_lists import holds_report_dates, with_onsets_placed
 from rtcore.ingest.table.months import fall_monthly, monthly
+from rtcore.ingest.table.places import Places, read_places
 from rtcore.ingest.table.questions import Question
-from rtcore.ingest.table.rows import dated_rows, without_footnotes
+from rtcore.ingest.table.rows import dated_rows, filtered, without_footnotes
 from rtcore.ingest.table.sheet import Mask, Sheet
 from rtcore.ingest.table.survey import Column, survey
 from rtcore.settings.reading import ReadSettings, option
@@ -30,21 +31,27 @@ class Table:
     columns: list[Column]
     layout: Layout
     dates: Dates
-    is_whole: bool = True
-    """False if rows of another period are left out."""
+    places: Places
 
     @property
-    def first_day(self) -> dt.date:
-        day: dt.date = self.dates.days.min().item()
-        return day
+    def counts(self) -> Column:
+        """Of a long table."""
+        return next(each for each in self.columns if each.index in self.layout.counts)
+
+    @property
+    def unused(self) -> list[Column]:
+        used = self.layout.columns | self.places.columns
+        return [each for each in self.columns if each.index not in used]
 
 
 def arrange(sheet: Sheet, read: ReadSettings, as_of: dt.date | None) -> Table:
+    sheet = filtered(replace(sheet, notes=list(sheet.notes)), read)
     return (_dates_in_header if names_dates(sheet, read) else _dates_in_column)(sheet, read, as_of)
 
 
 def _dates_in_header(sheet: Sheet, read: ReadSettings, as_of: dt.date | None) -> Table:
     layout, notes = dated_header(sheet), list(sheet.notes)
+    dated = layout.columns
     cells = sheet.header_cells(layout.counts)
     dates = read_dates(cells, read.date_order, "date", read.weeks)
     if np.isnat(dates.days).any():
@@ -52,13 +59,15 @@ def _dates_in_header(sheet: Sheet, read: ReadSettings, as_of: dt.date | None) ->
     _check_not_monthly(dates, read)
     wanted = _in_period(dates.days, read, as_of)
     if not wanted.all():
-        unwanted, layout = layout.columns, replace(layout, counts=tuple(np.array(layout.counts)[wanted].tolist()))
+        layout = replace(layout, counts=tuple(np.array(layout.counts)[wanted].tolist()))
         sheet = replace(sheet, notes=notes)
         cells = sheet.header_cells(layout.counts)
         dates = _agreeing(read_dates(cells, read.date_order, "date", read.weeks), dates, wanted)
     check_span(cells, dates.days, strays=True)
     sheet = without_footnotes(sheet, layout)
-    return Table(sheet, survey(sheet, skip=layout.columns if wanted.all() else unwanted), layout, dates)
+    sheet.notes.append("The table is wide by date: a column for each date (--shape).")
+    columns = survey(sheet, skip=dated)
+    return Table(sheet, columns, layout, dates, read_places(sheet, columns, layout, None, read, whole=True))
 
 
 def _dates_in_column(sheet: Sheet, read: ReadSettings, as_of: dt.date | None) -> Table:
@@ -100,7 +109,9 @@ def _dates_in_column(sheet: Sheet, read: ReadSettings, as_of: dt.date | None) ->
         reported = other_days(sheet, layout.vintage, dates.settled(read))
         dates = replace(dates, days=with_onsets_placed(sheet, layout.date, dates.days, reported))
     dated, dates = dated_rows(sheet, layout, dates, read)
-    return Table(dated, columns, layout, dates, is_whole=len(sheet) == n_rows)
+    sheet.notes.append(describe(sheet, layout, read))
+    places = read_places(dated, columns, layout, dates.days, read, whole=len(sheet) == n_rows)
+    return Table(dated, columns, layout, dates, places)
 
 
 def _check_not_monthly(dates: Dates, read: ReadSettings) -> None:

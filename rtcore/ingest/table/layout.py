@@ -13,11 +13,11 @@ from rtcore.ingest.table.keys import Key, depends_on, find_key
 from rtcore.ingest.table.line_lists import is_line_list
 from rtcore.ingest.table.numbers import NEED_COUNTS
 from rtcore.ingest.table.sheet import Codes, Sheet, combined, listed
-from rtcore.ingest.table.signals import side_columns
 from rtcore.ingest.table.spellings import is_date, is_run_of_serials, read_spelling
 from rtcore.ingest.table.survey import Column, Content
 from rtcore.ingest.table.vocabulary import Hint, fold, is_total, words
 from rtcore.ingest.table.wide import regions_among
+from rtcore.kinds import KINDS
 from rtcore.settings.reading import ReadSettings, Shape, option
 
 _NO_KEY = Key(repeats=False)
@@ -70,7 +70,7 @@ def dated_header(sheet: Sheet) -> Layout:
 
 def infer_layout(sheet: Sheet, columns: list[Column], dates: DateColumns, read: ReadSettings) -> Layout:
     """The layout of a table that has a column of dates."""
-    sides = side_columns(sheet, read)
+    sides = _side_columns(sheet, read)
     others = [each for each in columns if each.index not in (dates.date, dates.vintage, *sides.values())]
     others = [each for each in others if each.content is not Content.DATES]
     spoken_for = [*read.region_column, *read.where, read.name_column]
@@ -115,6 +115,38 @@ def infer_layout(sheet: Sheet, columns: list[Column], dates: DateColumns, read: 
     if read.shape == "long" or layout.key.beyond_chance:
         raise InputError(f"no column holds counts, among {listed(sheet.names)}.")
     return replace(layout, shape="line-list")
+
+
+def describe(sheet: Sheet, layout: Layout, read: ReadSettings) -> str:
+    assert layout.date is not None
+    parts = [f"Dates are under {sheet.label(layout.date)} (--date-column)"]
+    if layout.shape == "long":
+        parts.append(
+            f"{'counts' if read.kind.are_cases else 'values'} under {sheet.label(*layout.counts)} (--count-column)"
+        )
+    elif layout.shape == "wide-by-region":
+        parts.append(f"each of {sheet.label(*layout.counts)} is a region (--shape)")
+    else:
+        parts.append("each row is one case, and a date with no row has none (--shape)")
+    if layout.imported is not None:
+        relation = "added to" if layout.counts_are_local else "part of"
+        parts.append(f"imported cases, {relation} the counts, under {sheet.label(layout.imported)} (--imported-column)")
+    if layout.vintage is not None:
+        dated = "the day on which each case was reported" if layout.additive else "each vintage's date"
+        parts.append(f"{dated} under {sheet.label(layout.vintage)} (--vintage-column)")
+    return "; ".join(parts) + "."
+
+
+def _side_columns(sheet: Sheet, read: ReadSettings) -> dict[str, int]:
+    """Those that the settings name beside the values, by their role."""
+    found = {}
+    for role in ("denominator", "flow", "limit", "site"):
+        if name := getattr(read, f"{role}_column"):
+            if role not in read.kind.side_columns:
+                signals = [each for each, kind in KINDS.items() if role in kind.side_columns]
+                raise InputError(f"{option(f'{role}_column')} needs --signal {' or '.join(signals)}.")
+            found[role] = sheet.find(name, f"{role}_column")
+    return found
 
 
 def _holds_marks(column: Column, read: ReadSettings) -> bool:

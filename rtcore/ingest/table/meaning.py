@@ -7,7 +7,6 @@ from scipy.special import chdtr, ndtr, pdtr
 from rtcore.arrays import Floats
 from rtcore.ingest.table import vocabulary
 from rtcore.ingest.table.arrangement import Table
-from rtcore.ingest.table.places import Places
 from rtcore.ingest.table.questions import Answer, Question
 from rtcore.ingest.table.sheet import listed
 from rtcore.ingest.table.spacing import steps_of
@@ -31,7 +30,7 @@ _LEAST_NOISE = 0.2
 _REBOUND_OF_NEW_CASES = -0.3
 
 
-def read_meaning(reports: pd.DataFrame, table: Table, places: Places, read: ReadSettings) -> tuple[pd.DataFrame, bool]:
+def read_meaning(reports: pd.DataFrame, table: Table, read: ReadSettings) -> tuple[pd.DataFrame, bool]:
     """The reports, without any zeros that stand for none; and whether they are running totals."""
     layout, notes = table.layout, table.sheet.notes
     if read.counts == "cumulative" or layout.shape == "line-list" or not read.kind.are_cases:
@@ -41,7 +40,7 @@ def read_meaning(reports: pd.DataFrame, table: Table, places: Places, read: Read
         reports = _without_blank_zeros(reports, notes)
     newest = newest_of(reports)
     cumulative = not read.counts and _is_cumulative(newest, header, notes)
-    _warn_of_misfits(newest, cumulative, [each.id for each in places.regions], notes)
+    _warn_of_misfits(newest, cumulative, table.places.ids, notes)
     return reports, cumulative
 
 

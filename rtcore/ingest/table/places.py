@@ -34,9 +34,16 @@ class Places:
     """Sorted by id, so that the order of rows never matters."""
     codes: Codes
     """Each row's place in `regions`. In a table wide by region, each column's."""
-    columns: tuple[int, ...] = ()
+    id_columns: tuple[int, ...] = ()
     names: int | None = None
-    """The one of `columns` that holds names, and is no part of the id."""
+
+    @property
+    def columns(self) -> set[int]:
+        return {each for each in (*self.id_columns, self.names) if each is not None}
+
+    @property
+    def ids(self) -> list[str]:
+        return [each.id for each in self.regions]
 
 
 def read_places(
@@ -44,10 +51,9 @@ def read_places(
 ) -> Places:
     """`whole` is False where rows of another period, and perhaps a region that `read` names, are left out."""
     places = _read_places(sheet, columns, layout, days, read)
-    ids = [region.id for region in places.regions]
     for total in read.total if whole else ():
-        if total.casefold() not in map(str.casefold, ids):
-            raise InputError(f"{option('total')}: there is no region '{total}'. {suggest(total, ids)}")
+        if total.casefold() not in map(str.casefold, places.ids):
+            raise InputError(f"{option('total')}: there is no region '{total}'. {suggest(total, places.ids)}")
     return places
 
 
@@ -66,8 +72,7 @@ def _read_places(sheet: Sheet, columns: list[Column], layout: Layout, days: Days
     names = [", ".join(reversed(path)) for path in paths]
     if name is not None:
         names = [own or made for own, made in zip(_by_code(sheet.cells(name), codes), names, strict=True)]
-        chosen = [*chosen, name]
-    return replace(_places(paths, names, codes, sheet, read), columns=tuple(chosen), names=name)
+    return replace(_places(paths, names, codes, sheet, read), id_columns=tuple(chosen), names=name)
 
 
 def _check_one_name_each(sheet: Sheet, ids: list[int], name: int, days: Days | None) -> None:

@@ -12,19 +12,17 @@ from rtcore.ingest.table.arrangement import Table, arrange
 from rtcore.ingest.table.gaps import read_end, with_gaps_filled
 from rtcore.ingest.table.line_lists import one_for_each_case
 from rtcore.ingest.table.meaning import read_meaning
-from rtcore.ingest.table.places import Places, read_places
 from rtcore.ingest.table.published import independent_reports
 from rtcore.ingest.table.questions import LINE_LIST, Question
 from rtcore.ingest.table.repeats import one_for_each_day
 from rtcore.ingest.table.reports import gather
-from rtcore.ingest.table.rows import filtered
 from rtcore.ingest.table.sheet import Sheet, listed
 from rtcore.ingest.table.signals import check_regions_are_places
 from rtcore.ingest.table.spacing import read_period, read_week_date, without_long_spans
-from rtcore.ingest.table.totals import without_totals
+from rtcore.ingest.table.totals import with_totals_marked, without_totals
 from rtcore.ingest.table.units import in_one_unit, whole_of
 from rtcore.ingest.table.vintages import check_whole_copies
-from rtcore.ingest.table.vocabulary import Hint, is_total
+from rtcore.ingest.table.vocabulary import Hint
 from rtcore.settings.reading import NO_COLUMN, ReadSettings, option
 
 _CARRY_OVER = {"carried": True, "unknown": False}
@@ -34,52 +32,42 @@ UNUSED_COLUMNS = "Columns not used"
 
 def read_table(sheet: Sheet, read: ReadSettings, as_of: dt.date | None = None) -> Counts:
     """With `as_of`, as if the table ended with the rows known on that day."""
-    table = arrange(filtered(replace(sheet, notes=list(sheet.notes)), read), read, as_of)
-    counts = _counts(table, read)
-    if as_of and table.layout.vintage is None and counts.table["date"].max().date() > as_of >= table.first_day:
+    table = arrange(sheet, read, as_of)
+    counts, first_day = _counts(table, read), table.dates.days.min().item()
+    if as_of and table.layout.vintage is None and counts.table["date"].max().date() > as_of:
         # A week that is dated by its first day was not known until its last.
         earlier = as_of - dt.timedelta(days=6)
-        if earlier >= table.first_day:
-            return _counts(arrange(filtered(replace(sheet, notes=list(sheet.notes)), read), read, earlier), read)
+        if earlier >= first_day:
+            return _counts(arrange(sheet, read, earlier), read)
     return counts
 
 
 def _counts(table: Table, read: ReadSettings) -> Counts:
     sheet, layout = table.sheet, table.layout
-    sheet.notes.append(_describe(table, read))
-    days = None if layout.date is None else table.dates.days
-    places = read_places(sheet, table.columns, layout, days, read, whole=table.is_whole)
-    check_regions_are_places(sheet, places, read)
-    used = layout.columns | set(places.columns)
-    unused = [each for each in table.columns if each.index not in used]
-    if ignored := [each.name for each in unused if each.name not in ("", *read.where, *read.drop)]:
+    check_regions_are_places(table, read)
+    if ignored := [each.name for each in table.unused if each.name not in ("", *read.where, *read.drop)]:
         sheet.notes.append(f"{UNUSED_COLUMNS}: {listed(ignored)}.")
-    reports = gather(table, places, read)
+    reports = gather(table, read)
     if layout.shape == "line-list":
-        reports = one_for_each_case(reports, sheet, unused, read)
-    elif not read.kind.are_cases:
-        # A sum cannot be checked, so a total is known by its name, and kept.
-        regions = [
-            replace(each, is_total=True) if is_total(each.id) and len(places.regions) > 1 else each
-            for each in places.regions
-        ]
-        places = replace(places, regions=regions)
-    else:
+        reports = one_for_each_case(reports, sheet, table.unused, read)
+    elif read.kind.are_cases:
         _check_not_a_list(reports, table, read)
-        reports, places = without_totals(reports, places, layout.shape == "wide-by-region", sheet.notes)
+        reports, table = without_totals(reports, table)
+    else:
+        table = with_totals_marked(table)
     with_counts = set(reports["region"].unique())
-    reports = without_long_spans(reports, table, places, read)
-    reports = one_for_each_day(reports, sheet, table.columns, layout, places, read)
+    reports = without_long_spans(reports, table, read)
+    reports = one_for_each_day(reports, table, read)
     if not read.are_people:
-        reports, are_weeks = independent_reports(in_one_unit(reports, sheet, unused, places), read, sheet.notes)
+        reports, are_weeks = independent_reports(in_one_unit(reports, table), read, sheet.notes)
         read = read.model_copy(update={"cadence": "weekly", "week_date": "end"}) if are_weeks else read
     elif read.days not in (None, "independent") or read.scale in ("log10", "ln"):
         raise InputError("--scale and --days are for measurements, not numbers of people. Try --signal rate.")
     if "vintage" in reports and not layout.additive:
         check_whole_copies(reports)
-    counts = _interpret(reports, table, places, _with_what_follows(read, table))
+    counts = _interpret(reports, table, _with_what_follows(read, table))
     # A region whose rows were all left out would be shown as having no cases.
-    left_out = {places.regions[code].id for code in with_counts} - set(counts.table["region"].unique())
+    left_out = {table.places.ids[code] for code in with_counts} - set(counts.table["region"].unique())
     return replace(counts, regions={key: each for key, each in counts.regions.items() if key not in left_out})
 
 
@@ -87,32 +75,10 @@ def _check_not_a_list(reports: pd.DataFrame, table: Table, read: ReadSettings) -
     """Rows strewn over regions and days may each be an event, and their number its size, such as a herd's."""
     if table.layout.shape != "long" or read.shape or read.count_column:
         return
-    counts = next(each for each in table.columns if each.index in table.layout.counts)
+    counts = table.counts
     if counts.hint is Hint.NOTHING and len(reports) * 3 < reports["region"].nunique() * reports["day"].nunique():
         cause = f"most regions have no row on most dates, and nothing says that '{counts.name}' counts cases."
         raise Question(cause, [LINE_LIST, counts.offered_as("count_column")])
-
-
-def _describe(table: Table, read: ReadSettings) -> str:
-    sheet, layout = table.sheet, table.layout
-    if layout.date is None:
-        return "The table is wide by date: a column for each date (--shape)."
-    parts = [f"Dates are under {sheet.label(layout.date)} (--date-column)"]
-    if layout.shape == "long":
-        parts.append(
-            f"{'counts' if read.kind.are_cases else 'values'} under {sheet.label(*layout.counts)} (--count-column)"
-        )
-    elif layout.shape == "wide-by-region":
-        parts.append(f"each of {sheet.label(*layout.counts)} is a region (--shape)")
-    else:
-        parts.append("each row is one case, and a date with no row has none (--shape)")
-    if layout.imported is not None:
-        relation = "added to" if layout.counts_are_local else "part of"
-        parts.append(f"imported cases, {relation} the counts, under {sheet.label(layout.imported)} (--imported-column)")
-    if layout.vintage is not None:
-        dated = "the day on which each case was reported" if layout.additive else "each vintage's date"
-        parts.append(f"{dated} under {sheet.label(layout.vintage)} (--vintage-column)")
-    return "; ".join(parts) + "."
 
 
 def _with_what_follows(read: ReadSettings, table: Table) -> ReadSettings:
@@ -128,13 +94,13 @@ def _with_what_follows(read: ReadSettings, table: Table) -> ReadSettings:
     return read
 
 
-def _interpret(reports: pd.DataFrame, table: Table, places: Places, read: ReadSettings) -> Counts:
+def _interpret(reports: pd.DataFrame, table: Table, read: ReadSettings) -> Counts:
     """Five decisions: what a count is, its period, the day that dates it, what a gap means, and the unit."""
     sheet, layout, n_reports = table.sheet, table.layout, len(reports)
-    reports, cumulative = read_meaning(reports, table, places, read)
+    reports, cumulative = read_meaning(reports, table, read)
     # Stating the kind of count would turn back into zeros those that were read as no report.
     meaning = ("cumulative" if cumulative else "new") if len(reports) == n_reports else None
-    reports, period = read_period(reports, table, places, cumulative, read)
+    reports, period = read_period(reports, table, cumulative, read)
     week_date = read_week_date(reports, table, read) if period == 7 else None
     if week_date == "start":
         reports = reports.assign(day=reports["day"] + 6)
@@ -144,23 +110,23 @@ def _interpret(reports: pd.DataFrame, table: Table, places: Places, read: ReadSe
     whole = whole_of(sheet, layout.counts, reports["count"].to_numpy(), read)
     decided = {"cadence": "weekly" if period == 7 else "daily", "counts": meaning, "week_date": week_date}
     return Counts(
-        _frame(reports, table, places, cumulative),
-        {region.id: region for region in places.regions},
+        _frame(reports, table, cumulative),
+        {region.id: region for region in table.places.regions},
         cumulative=cumulative,
         period_days=period,
         gaps_carry_over=_CARRY_OVER.get(read.missing_days or ""),
         notes=tuple(dict.fromkeys(sheet.notes)),
         additive=layout.additive,
         complete_to=complete_to,
-        reading=_columns_read(table, places) | {key: value for key, value in decided.items() if value},
+        reading=_columns_read(table) | {key: value for key, value in decided.items() if value},
         whole=whole,
     )
 
 
-def _columns_read(table: Table, places: Places) -> dict[str, str | list[str]]:
+def _columns_read(table: Table) -> dict[str, str | list[str]]:
     """The options that would choose these columns, and read these dates, whatever else the table came to hold."""
-    layout, names = table.layout, dict(enumerate(table.sheet.names))
-    ids = [names[index] for index in places.columns[: None if places.names is None else -1]]
+    layout, places, names = table.layout, table.places, dict(enumerate(table.sheet.names))
+    ids = [names[index] for index in places.id_columns]
     options: dict[str, str | list[str] | None] = {
         "shape": layout.shape,
         "date_column": None if layout.date is None else names[layout.date],
@@ -177,15 +143,13 @@ def _columns_read(table: Table, places: Places) -> dict[str, str | list[str]]:
     return {key: value for key, value in options.items() if value and value != [""]}
 
 
-def _frame(reports: pd.DataFrame, table: Table, places: Places, cumulative: bool) -> pd.DataFrame:
+def _frame(reports: pd.DataFrame, table: Table, cumulative: bool) -> pd.DataFrame:
     def as_dates(column: str) -> Days:
         return reports[column].to_numpy().astype("datetime64[D]").astype("datetime64[s]")
 
     frame = pd.DataFrame(
         {
-            "region": pd.Categorical.from_codes(
-                reports["region"].to_numpy(), pd.Index([each.id for each in places.regions])
-            ),
+            "region": pd.Categorical.from_codes(reports["region"].to_numpy(), pd.Index(table.places.ids)),
             "date": as_dates("day"),
             "count": reports["count"].to_numpy(dtype=float),
         }

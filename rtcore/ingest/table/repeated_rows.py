@@ -8,9 +8,8 @@ import pandas as pd
 
 from rtcore.arrays import Floats
 from rtcore.ingest.table import vocabulary
+from rtcore.ingest.table.arrangement import Table
 from rtcore.ingest.table.keys import Key, depends_on, find_key
-from rtcore.ingest.table.layout import Layout
-from rtcore.ingest.table.places import Places
 from rtcore.ingest.table.questions import Answer
 from rtcore.ingest.table.sheet import Codes, Mask, Sheet
 from rtcore.ingest.table.survey import Column, Content
@@ -26,11 +25,12 @@ class Repeats:
     reports: pd.DataFrame
     repeat: Mask
     """True where a report has the region and date of the one before."""
-    sheet: Sheet
-    columns: list[Column]
-    layout: Layout
-    places: Places
+    table: Table
     read: ReadSettings
+
+    @property
+    def sheet(self) -> Sheet:
+        return self.table.sheet
 
     @cached_property
     def count(self) -> Floats:
@@ -46,8 +46,8 @@ class Repeats:
 
     @cached_property
     def unused(self) -> list[Column]:
-        used = self.layout.columns - {self.layout.imported} | set(self.places.columns)
-        return [each for each in self.columns if each.index not in used]
+        used = self.table.layout.columns - {self.table.layout.imported} | self.table.places.columns
+        return [each for each in self.table.columns if each.index not in used]
 
     @cached_property
     def key(self) -> Key:
@@ -62,6 +62,10 @@ class Repeats:
 
     def codes_of(self, column: Column) -> Codes:
         return self.sheet.cells(column.index).codes[self.reports["row"].to_numpy()]
+
+    def summed(self, values: Floats | Mask) -> Floats:
+        """For each report, the sum of `values` over its region and date."""
+        return np.bincount(self.groups, values)[self.groups]
 
     def differ_in(self, column: Column) -> Mask:
         codes = self.codes_of(column)
@@ -80,17 +84,15 @@ class Repeats:
     def choices(self) -> list[Answer]:
         return [each for column in self.splitting if column.content is not Content.DATES for each in self.where(column)]
 
-    @cached_property
-    def counts(self) -> Column:
-        return next(each for each in self.columns if each.index == self.layout.counts[0])
-
     def is_place(self, column: Column) -> bool:
         if column.says(vocabulary.ELSEWHERE):
             return False
         if column.hint is Hint.PLACE or column.says(vocabulary.NAME):
             return True
         # Ages recur in every region, and a district in only one.
-        return len(self.places.regions) > 1 and depends_on(self.reports["region"].to_numpy(), self.codes_of(column))
+        return len(self.table.places.regions) > 1 and depends_on(
+            self.reports["region"].to_numpy(), self.codes_of(column)
+        )
 
     def names_regions(self, column: Column) -> bool:
         """Whether it holds the regions' names, of which a few share an id."""
@@ -110,8 +112,8 @@ class Repeats:
     @property
     def could_be_cases(self) -> bool:
         """Whether the rows could be single cases, and their number something else, such as a weight in kilos."""
-        if self.read.shape or self.read.count_column or self.layout.shape != "long" or not self.key.repeats:
+        if self.read.shape or self.read.count_column or self.table.layout.shape != "long" or not self.key.repeats:
             return False
         has_ids = any(each.is_unique and each.content is not Content.DATES for each in self.unused)
-        doubtful = self.counts.hint is Hint.NOTHING or (has_ids and not self.counts.is_named_as_counts)
+        doubtful = self.table.counts.hint is Hint.NOTHING or (has_ids and not self.table.counts.is_named_as_counts)
         return (doubtful or self.are_numbered) and not self.key.beyond_chance

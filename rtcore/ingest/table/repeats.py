@@ -5,24 +5,22 @@ import pandas as pd
 
 from rtcore.errors import InputError
 from rtcore.ingest.table.adding import to_add
+from rtcore.ingest.table.arrangement import Table
 from rtcore.ingest.table.header import several_tables
 from rtcore.ingest.table.layout import Layout
-from rtcore.ingest.table.places import Places
 from rtcore.ingest.table.questions import LAST, LINE_LIST, SUM, Answer, Question
 from rtcore.ingest.table.repeated_rows import Repeats
-from rtcore.ingest.table.sheet import Mask, Sheet, listed
-from rtcore.ingest.table.survey import Column, Content
+from rtcore.ingest.table.sheet import Mask, listed
+from rtcore.ingest.table.survey import Content
 from rtcore.ingest.table.vocabulary import Hint
 from rtcore.settings.reading import ReadSettings
 
 _FEWEST_DATES_BEYOND_CHANCE = 8
 
 
-def one_for_each_day(
-    reports: pd.DataFrame, sheet: Sheet, columns: list[Column], layout: Layout, places: Places, read: ReadSettings
-) -> pd.DataFrame:
+def one_for_each_day(reports: pd.DataFrame, table: Table, read: ReadSettings) -> pd.DataFrame:
     """The reports in order, with those that share a region and date merged, or refused."""
-    rank = np.zeros(len(reports), dtype=np.int64)
+    sheet, layout, rank = table.sheet, table.layout, np.zeros(len(reports), dtype=np.int64)
     for key in (key for key in ("vintage", "region", "site", "day") if key in reports):
         values = reports[key].to_numpy()
         rank = rank * (int(np.ptp(values)) + 1) + (values - values.min())
@@ -31,13 +29,13 @@ def one_for_each_day(
     repeat = np.concatenate([[False], np.diff(rank[order]) == 0])
     if layout.shape == "line-list":
         if read.shape is None and not layout.additive:
-            _check_line_list(repeat, sheet, columns)
+            _check_line_list(repeat, table)
         return _added(reports, repeat)
     if not repeat.any():
         return reports
     if _splits_by_origin(reports, repeat, layout):
         return _added(reports, repeat)
-    repeats = Repeats(reports, repeat, sheet, columns, layout, places, read)
+    repeats = Repeats(reports, repeat, table, read)
     if "site" in read.kind.side_columns and not read.repeats and _are_further_samples(repeats, repeat):
         sheet.notes.append(f"Further samples of one site and day ({repeat.sum():,}) are each used.")
         return reports
@@ -67,12 +65,12 @@ def _added(reports: pd.DataFrame, repeat: Mask, counted: Mask | bool = True) -> 
     )
 
 
-def _check_line_list(repeat: Mask, sheet: Sheet, columns: list[Column]) -> None:
+def _check_line_list(repeat: Mask, table: Table) -> None:
     """As many rows on every date suggest a table that has lost its counts, unless each row has an id."""
     sizes = np.diff(np.flatnonzero(~repeat), append=len(repeat))
-    if np.ptp(sizes) == 0 and not any(each.hint is Hint.IDENTIFIER and each.name for each in columns):
+    if np.ptp(sizes) == 0 and not any(each.hint is Hint.IDENTIFIER and each.name for each in table.columns):
         raise Question(
-            f"no column holds counts, among {listed(sheet.names)}, and every date has as many rows.",
+            f"no column holds counts, among {listed(table.sheet.names)}, and every date has as many rows.",
             [LINE_LIST] if len(sizes) < _FEWEST_DATES_BEYOND_CHANCE else [],
         )
 
@@ -101,11 +99,11 @@ def _refuse_disagreement(repeats: Repeats) -> None:
         differ |= repeats.differ_in(column)
     if not differ.any() and not (count == 1).all() and not (repeats.could_be_cases and len(later) * 2 > len(count)):
         return
-    second = later[np.argmax(differ)]
+    second, ids = later[np.argmax(differ)], repeats.table.places.ids
     first_row, second_row = repeats.sheet.rows[repeats.reports["row"].to_numpy()[[second - 1, second]]]
-    region = repeats.places.regions[repeats.reports["region"].iloc[second]].id
+    region = ids[repeats.reports["region"].iloc[second]]
     day = np.datetime64(int(repeats.reports["day"].iloc[second]), "D")
-    of_region = f" for {region!r}" if len(repeats.places.regions) > 1 else ""
+    of_region = f" for {region!r}" if len(ids) > 1 else ""
     differing = repeats.key.columns or repeats.splitting
     apart = f" Such rows differ in {listed(each.name for each in differing)}." if differing else ""
     raise Question(
@@ -118,11 +116,11 @@ def _refuse_disagreement(repeats: Repeats) -> None:
 def _answers(repeats: Repeats) -> list[Answer]:
     if repeats.could_be_cases and repeats.are_numbered:
         return [LINE_LIST]
-    layout, key, answers = repeats.layout, repeats.key, []
+    layout, key, answers = repeats.table.layout, repeats.key, []
     is_open = layout.shape == "long" and not repeats.read.shape and not key.beyond_chance
-    if is_open and (not repeats.counts.is_named_as_counts or (repeats.count == 1).all()):
+    if is_open and (not repeats.table.counts.is_named_as_counts or (repeats.count == 1).all()):
         answers.append(LINE_LIST)
-    ids = [repeats.sheet.names[index] for index in repeats.places.columns if index != repeats.places.names]
+    ids = [repeats.sheet.names[index] for index in repeats.table.places.id_columns]
     for column in key.columns:
         if column.content is Content.DATES:
             answers.append(column.offered_as("vintage_column"))

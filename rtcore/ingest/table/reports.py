@@ -15,7 +15,6 @@ from rtcore.ingest.table.imported import read_imported
 from rtcore.ingest.table.keys import find_key
 from rtcore.ingest.table.line_lists import report_days
 from rtcore.ingest.table.numbers import Numbers, read_signal
-from rtcore.ingest.table.places import Places
 from rtcore.ingest.table.questions import Question
 from rtcore.ingest.table.sheet import Mask, Sheet, combined, listed, matches
 from rtcore.ingest.table.signals import possible_reports, signal_columns
@@ -27,9 +26,9 @@ PARTIAL_SUMS = "Warning: the sums lack"
 _FRACTION = r".*[.,](\d*[1-9]\d*)|.*%"
 
 
-def gather(table: Table, places: Places, read: ReadSettings) -> pd.DataFrame:
+def gather(table: Table, read: ReadSettings) -> pd.DataFrame:
     """A row for each filled cell: `region` (a code), `day`, `count`, its `row` in the sheet, and extras."""
-    sheet, layout, dates = table.sheet, table.layout, table.dates
+    sheet, layout, dates, places = table.sheet, table.layout, table.dates, table.places
     days = dates.days.astype(np.int64)
     _check_size(len(places.regions), dates)
     width = max(len(layout.counts), 1)
@@ -42,7 +41,7 @@ def gather(table: Table, places: Places, read: ReadSettings) -> pd.DataFrame:
     }
     count = np.ones(len(sheet))
     if layout.counts:
-        found = signal_columns(sheet.cells(*layout.counts), _numbers(table, places, read), layout.sides, read)
+        found = signal_columns(sheet.cells(*layout.counts), _numbers(table, read), layout.sides, read)
         count = _without_code(found["count"], sheet)
         values |= found
     if layout.imported is not None:
@@ -63,7 +62,7 @@ def gather(table: Table, places: Places, read: ReadSettings) -> pd.DataFrame:
             _warn_of_partial_sums(reports, blank.to_numpy(), sheet)
         reports = reports[~blank]
     if layout.counts:
-        reports = possible_reports(reports, sheet.cells(*layout.counts), places, read)
+        reports = possible_reports(reports, table, read)
     if reports.empty:
         raise InputError(f"it holds no counts: every cell under {sheet.label(*layout.counts)} is empty.")
     return reports
@@ -86,29 +85,28 @@ def _check_size(regions: int, dates: Dates) -> None:
         raise InputError(f"{error} Choose regions with --where, or a period with --since, from {since} on.") from None
 
 
-def _numbers(table: Table, places: Places, read: ReadSettings) -> Numbers:
+def _numbers(table: Table, read: ReadSettings) -> Numbers:
     cells = table.sheet.cells(*table.layout.counts)
     try:
         numbers = read_signal(cells, read)
     except InputError:
         misfits = matches(cells.texts, _FRACTION if read.are_people else r".*\d")[cells.codes]
-        _check_one_kind(table, places, misfits, read)
+        _check_one_kind(table, misfits, read)
         raise
     for misfits, _ in () if read.are_people else read.kind.impossible(numbers.values, None):
-        _check_one_kind(table, places, misfits, read)
+        _check_one_kind(table, misfits, read)
     return numbers
 
 
-def _check_one_kind(table: Table, places: Places, misfits: Mask, read: ReadSettings) -> None:
+def _check_one_kind(table: Table, misfits: Mask, read: ReadSettings) -> None:
     """Cells that the signal cannot hold may be in rows of another kind, such as tests among percentages."""
     sheet, layout = table.sheet, table.layout
     if layout.shape == "wide-by-date" or not misfits.any():
         return
     key, misfits = layout.key, np.asarray(misfits.reshape(-1, len(sheet)).any(axis=0))
     if read.region_column and layout.shape == "long":
-        unused = [each for each in table.columns if each.index not in (*layout.columns, *places.columns)]
-        groups = combined([places.codes, table.dates.days.astype(np.int64)])
-        key = find_key(sheet, unused, groups, np.arange(len(sheet)))
+        groups = combined([table.places.codes, table.dates.days.astype(np.int64)])
+        key = find_key(sheet, table.unused, groups, np.arange(len(sheet)))
     for column in (each for each in key.columns if each.hint is not Hint.PLACE and not each.is_trait):
         labels = sheet.cells(column.index)
         shares = np.bincount(labels.codes, misfits) / np.bincount(labels.codes)

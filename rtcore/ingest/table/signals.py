@@ -1,24 +1,18 @@
 """What is read only for signals other than plain counts: their columns, and the checks on their values."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 
 from rtcore.errors import InputError
 from rtcore.ingest import limits
+from rtcore.ingest.table.arrangement import Table
 from rtcore.ingest.table.numbers import Numbers, read_numbers
 from rtcore.ingest.table.published import log_base
 from rtcore.ingest.table.questions import Answer, Question
-from rtcore.ingest.table.sheet import Cells, Mask, Sheet, listed
+from rtcore.ingest.table.sheet import Cells, Mask, listed
 from rtcore.ingest.table.vocabulary import has, place_level, word_set
-from rtcore.kinds import KINDS
 from rtcore.settings.reading import ReadSettings, option
 
-if TYPE_CHECKING:
-    from rtcore.ingest.table.places import Places
-
-_SIDES = ("denominator", "flow", "limit", "site")
 _PATHOGENS = word_set(
     "influenza flu grippe gripe sars covid rsv hmpv metapneumovirus norovirus rhinovirus adenovirus enterovirus "
     "rotavirus measles mpox pertussis dengue malaria cholera hepatitis"
@@ -27,18 +21,6 @@ _OF_PATHOGENS = word_set(
     "pathogen erreger pathogène patógeno virus organism disease krankheit maladie enfermedad gene assay analyte"
 )
 _MOST_NAMED = 8
-
-
-def side_columns(sheet: Sheet, read: ReadSettings) -> dict[str, int]:
-    """Those that the settings name beside the values, by their role."""
-    found = {}
-    for role in _SIDES:
-        if name := getattr(read, f"{role}_column"):
-            if role not in read.kind.side_columns:
-                signals = [each for each, kind in KINDS.items() if role in kind.side_columns]
-                raise InputError(f"{option(f'{role}_column')} needs --signal {' or '.join(signals)}.")
-            found[role] = sheet.find(name, f"{role}_column")
-    return found
 
 
 def signal_columns(cells: Cells, numbers: Numbers, sides: dict[str, int], read: ReadSettings) -> dict[str, np.ndarray]:
@@ -67,26 +49,24 @@ def signal_columns(cells: Cells, numbers: Numbers, sides: dict[str, int], read: 
     return found | {"count": count}
 
 
-def possible_reports(reports: pd.DataFrame, cells: Cells, places: "Places", read: ReadSettings) -> pd.DataFrame:
-    """Without what the signal cannot be. The index of `reports` is each one's place among the `cells`."""
-    sheet = cells.sheet
+def possible_reports(reports: pd.DataFrame, table: Table, read: ReadSettings) -> pd.DataFrame:
+    """Without what the signal cannot be. The index of `reports` is each one's place among the cells."""
+    sheet, cells = table.sheet, table.sheet.cells(*table.layout.counts)
     if "denominator" in reports:
         why = "have a negative denominator, which is taken for a correction"
-        reports = leave_out(reports, (reports["denominator"] < 0).to_numpy(), why, sheet, places)
+        reports = leave_out(reports, (reports["denominator"] < 0).to_numpy(), why, table)
         reports = reports[reports["denominator"] > 0] if read.kind.is_part else reports
     denominators = reports["denominator"].to_numpy() if "denominator" in reports else None
     kept = np.ones(len(reports), bool)
     for bad, why in read.kind.impossible(reports["count"].to_numpy(), denominators):
         if bad.any():
             refusal = cells.fault(np.isin(np.arange(len(cells.codes)), reports.index[bad]), why)
-            leave_out(
-                reports, bad, f"cannot be right: each {why.partition('. ')[0].rstrip('.')}", sheet, places, refusal
-            )
+            leave_out(reports, bad, f"cannot be right: each {why.partition('. ')[0].rstrip('.')}", table, refusal)
             kept &= ~bad
     reports = reports if kept.all() else reports[kept]
     if "flow" in reports and (missing := ~(reports["flow"] > 0).to_numpy()).any():
         sheet.notes.append(
-            f"Warning: {missing.sum():,} sample(s){_where(reports[missing], places)} have no flow. Each is taken at "
+            f"Warning: {missing.sum():,} sample(s){_where(reports[missing], table)} have no flow. Each is taken at "
             "its site's usual flow, and counts for less, as rain may have diluted it."
         )
     if "less" in reports:
@@ -100,7 +80,7 @@ def possible_reports(reports: pd.DataFrame, cells: Cells, places: "Places", read
 
 
 def leave_out(
-    reports: pd.DataFrame, bad: Mask, why: str, sheet: Sheet, places: "Places", refusal: Exception | None = None
+    reports: pd.DataFrame, bad: Mask, why: str, table: Table, refusal: Exception | None = None
 ) -> pd.DataFrame:
     """One region's trouble is that region's. Where most have it, it is the table's, and `refusal` is raised."""
     if not bad.any():
@@ -108,12 +88,12 @@ def leave_out(
     if refusal and reports["region"][bad].nunique() * 2 > reports["region"].nunique():
         raise refusal
     count = len(reports[bad].drop_duplicates(["region", "day"]))
-    sheet.notes.append(f"Warning: {count:,} value(s){_where(reports[bad], places)} {why}. They are left out.")
+    table.sheet.notes.append(f"Warning: {count:,} value(s){_where(reports[bad], table)} {why}. They are left out.")
     return reports[~bad]
 
 
-def _where(reports: pd.DataFrame, places: "Places") -> str:
-    found = []
+def _where(reports: pd.DataFrame, table: Table) -> str:
+    found, places = [], table.places
     for code, days in list(reports.groupby("region")["day"])[:_MOST_NAMED]:
         first, last = (np.datetime64(int(day), "D") for day in (days.min(), days.max()))
         name = f"of {places.regions[int(str(code))].name} " * (len(places.regions) > 1)
@@ -122,12 +102,12 @@ def _where(reports: pd.DataFrame, places: "Places") -> str:
     return " " + ", ".join(found) + f", and of {more:,} more regions," * (more > 0)
 
 
-def check_regions_are_places(sheet: Sheet, places: "Places", read: ReadSettings) -> None:
+def check_regions_are_places(table: Table, read: ReadSettings) -> None:
     """Several diseases must not be pooled as the regions of one."""
-    names = [each.name for each in places.regions]
-    if read.region_column or len(places.columns) != 1 or not 1 < len(names) <= 50:
+    names, columns = [each.name for each in table.places.regions], table.places.id_columns
+    if read.region_column or len(table.places.columns) != 1 or not 1 < len(names) <= 50:
         return
-    column = sheet.names[places.columns[0]]
+    column = table.sheet.names[columns[0]]
     is_headed_so = has(column, _OF_PATHOGENS) and place_level(column) is None
     if is_headed_so or sum(has(name, _PATHOGENS) for name in names) * 2 > len(names):
         answers = [Answer({"where": {column: [name]}}) for name in names]

@@ -12,7 +12,6 @@ from rtcore.ingest.table import vocabulary
 from rtcore.ingest.table.arrangement import Table
 from rtcore.ingest.table.date_columns import other_days
 from rtcore.ingest.table.months import monthly
-from rtcore.ingest.table.places import Places
 from rtcore.ingest.table.questions import Answer, Question
 from rtcore.ingest.table.sheet import Mask, listed
 from rtcore.ingest.table.vintages import newest_of
@@ -31,14 +30,12 @@ def steps_of(reports: pd.DataFrame, column: str) -> Floats:
     return steps
 
 
-def read_period(
-    reports: pd.DataFrame, table: Table, places: Places, cumulative: bool, read: ReadSettings
-) -> tuple[pd.DataFrame, int]:
+def read_period(reports: pd.DataFrame, table: Table, cumulative: bool, read: ReadSettings) -> tuple[pd.DataFrame, int]:
     """The reports that cover a week at most, and 7 if each covers a week, or else 1."""
     if read.kind.is_sampled and not (read.cadence or table.dates.end_weeks):
         return reports, 1
     if not cumulative and table.layout.shape != "line-list" and read.missing_days != "carried":
-        reports = _without(reports, _cover_longer_periods(reports), table, places)
+        reports = _without(reports, _cover_longer_periods(reports), table)
     newest = newest_of(reports, table.layout.additive)
     steps = steps_of(newest, "day")
     steps = steps[~np.isnan(steps)]
@@ -65,20 +62,20 @@ def _are_weeks_apart(reports: pd.DataFrame, steps: Floats, cumulative: bool, rea
     return bool((usual == 7 and steps.min() >= 4) or (steps.min() == 7 and not (steps % 7).any()))
 
 
-def without_long_spans(reports: pd.DataFrame, table: Table, places: Places, read: ReadSettings) -> pd.DataFrame:
+def without_long_spans(reports: pd.DataFrame, table: Table, read: ReadSettings) -> pd.DataFrame:
     """Without the rows whose own first and last days show that they cover more than the others' week."""
     if table.layout.start is None or table.layout.shape == "line-list" or read.missing_days == "carried":
         return reports
     lengths = table.dates.days - other_days(table.sheet, table.layout.start, table.dates.settled(read))
     longer = (lengths > np.timedelta64(9, "D"))[reports["row"].to_numpy()]
-    return reports if longer.all() else _without(reports, longer, table, places)
+    return reports if longer.all() else _without(reports, longer, table)
 
 
-def _without(reports: pd.DataFrame, longer: Mask, table: Table, places: Places) -> pd.DataFrame:
+def _without(reports: pd.DataFrame, longer: Mask, table: Table) -> pd.DataFrame:
     if longer.all():
         raise _too_far_apart(reports)
     if longer.any():
-        regions = listed(places.regions[code].id for code in reports["region"][longer].unique())
+        regions = listed(table.places.ids[code] for code in reports["region"][longer].unique())
         table.sheet.notes.append(
             f"Warning: {longer.sum():,} rows of {regions} are monthly, or otherwise cover more than a week. "
             "They are left out, as rtflow reads daily or weekly counts."

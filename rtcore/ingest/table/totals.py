@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from rtcore.ingest.table import sums
-from rtcore.ingest.table.places import SEPARATOR, Places
+from rtcore.ingest.table.arrangement import Table
+from rtcore.ingest.table.places import SEPARATOR
 from rtcore.ingest.table.questions import flags
 from rtcore.ingest.table.sheet import listed
 from rtcore.ingest.table.vintages import newest_of
@@ -15,10 +16,16 @@ from rtcore.ingest.table.vocabulary import is_total
 _LARGEST_REGIONS_TRIED = 6
 
 
-def without_totals(reports: pd.DataFrame, places: Places, wide: bool, notes: list[str]) -> tuple[pd.DataFrame, Places]:
+def with_totals_marked(table: Table) -> Table:
+    """For values that do not add up: a sum cannot be checked, so a total is known by its name, and kept."""
+    regions = table.places.regions
+    marked = [replace(each, is_total=True) if is_total(each.id) and len(regions) > 1 else each for each in regions]
+    return replace(table, places=replace(table.places, regions=marked))
+
+
+def without_totals(reports: pd.DataFrame, table: Table) -> tuple[pd.DataFrame, Table]:
     """Leave out the totals that are named as such, and warn of the others."""
-    newest = newest_of(reports)
-    ids = [each.id for each in places.regions]
+    newest, places, ids, notes = newest_of(reports), table.places, table.places.ids, table.sheet.notes
     marked = {code for code, each in enumerate(places.regions) if each.is_total}
     named = {code for code, each in enumerate(ids) if any(map(is_total, each.split(SEPARATOR)))} - marked
     named = named if len(named) < len(ids) else set()
@@ -32,7 +39,7 @@ def without_totals(reports: pd.DataFrame, places: Places, wide: bool, notes: lis
             "read as a region. If it is a sum, mark it with --total."
         )
     unmarked = set(found) - marked - named
-    if wide and found:
+    if table.layout.shape == "wide-by-region" and found:
         whole = next(iter(found))
         with_cases = set(newest["region"][newest["count"] != 0].unique().tolist())
         outside = with_cases.difference(found, named, *found.values())
@@ -49,7 +56,8 @@ def without_totals(reports: pd.DataFrame, places: Places, wide: bool, notes: lis
     kept = ~np.isin(np.arange(len(ids)), list(unwanted))
     reports = reports[kept[reports["region"].to_numpy()]]
     regions = [each for each, is_kept in zip(places.regions, kept, strict=True) if is_kept]
-    return reports.assign(region=(np.cumsum(kept) - 1)[reports["region"].to_numpy()]), replace(places, regions=regions)
+    table = replace(table, places=replace(places, regions=regions))
+    return reports.assign(region=(np.cumsum(kept) - 1)[reports["region"].to_numpy()]), table
 
 
 def _listed(ids: list[str], codes: set[int]) -> str:

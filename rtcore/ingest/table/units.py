@@ -5,11 +5,10 @@ import pandas as pd
 
 from rtcore.arrays import Floats
 from rtcore.errors import InputError
-from rtcore.ingest.table.places import Places
+from rtcore.ingest.table.arrangement import Table
 from rtcore.ingest.table.questions import Question
 from rtcore.ingest.table.sheet import Sheet, listed, matches
 from rtcore.ingest.table.signals import leave_out
-from rtcore.ingest.table.survey import Column
 from rtcore.ingest.table.vocabulary import has, word_set
 from rtcore.settings.reading import ReadSettings
 
@@ -33,11 +32,11 @@ def whole_of(sheet: Sheet, columns: tuple[int, ...], values: Floats, read: ReadS
     return 1.0
 
 
-def in_one_unit(reports: pd.DataFrame, sheet: Sheet, unused: list[Column], places: Places) -> pd.DataFrame:
+def in_one_unit(reports: pd.DataFrame, table: Table) -> pd.DataFrame:
     """Without a few regions' runs of values in another unit, such as a placeholder. `reports` are in order of date."""
-    keys = [key for key in ("vintage", "region", "site") if key in reports]
+    sheet, keys = table.sheet, [key for key in ("vintage", "region", "site") if key in reports]
     series, rows = reports.groupby(keys).ngroup(), reports["row"].to_numpy()
-    for column in (each for each in unused if each.says(word_set("unit units einheit unidad unité"))):
+    for column in (each for each in table.unused if each.says(word_set("unit units einheit unidad unité"))):
         cells = sheet.cells(column.index)
         kinds = pd.Series(cells.codes[rows], reports.index).groupby(series).unique()
         for codes in kinds[kinds.map(len) > 1].head(1):
@@ -65,4 +64,4 @@ def in_one_unit(reports: pd.DataFrame, sheet: Sheet, unused: list[Column], place
         f"{sheet.rows[reports['row'][steps[0]]]}, and stay there, so they seem to mix units, such as percentages and "
         "proportions. Put them in one unit, or use --since."
     )
-    return leave_out(reports, reports.index.isin(odd.index[odd]), f"are {why}", sheet, places, refusal)
+    return leave_out(reports, reports.index.isin(odd.index[odd]), f"are {why}", table, refusal)
