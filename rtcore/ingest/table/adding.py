@@ -45,7 +45,7 @@ def to_add(repeats: Repeats) -> Mask:
 
 def _refuse_unlike_rows(repeats: Repeats, column: Column) -> None:
     if not repeats.read.region_column and column in repeats.key.columns and repeats.names_regions(column):
-        names = listed(repeats.labels(column, (np.bincount(repeats.groups) > 1)[repeats.groups]))
+        names = listed(repeats.labels(column, repeats.repeat | np.roll(repeats.repeat, -1)))
         raise Question(
             f"--repeats sum would merge places that share an id, but differ in '{column.name}': {names}.",
             [column.offered_as("region_column")],
@@ -65,15 +65,13 @@ def _refuse_unlike_rows(repeats: Repeats, column: Column) -> None:
 
 
 def _named_totals(repeats: Repeats, column: Column) -> Mask:
-    texts = repeats.sheet.cells(column.index).texts.to_pylist()
-    return np.asarray(np.array([is_total_class(text) for text in texts])[repeats.codes_of(column)])
+    return repeats.sheet.cells(column.index).passing(is_total_class)[repeats.rows]
 
 
 def _refuse_false_total(repeats: Repeats, column: Column, counted: Mask) -> None:
     """A row that is named as a total, but is the sum of no others, may hold some of their cases or none."""
     is_total = _named_totals(repeats, column) & counted
-    with_others = (np.bincount(repeats.groups, counted & ~is_total) > 0)[repeats.groups]
-    if (is_total & with_others).sum() > 0.05 * _named_totals(repeats, column).sum():
+    if (is_total & (repeats.summed(counted & ~is_total) > 0)).sum() > 0.05 * _named_totals(repeats, column).sum():
         labels = repeats.labels(column, is_total)
         raise Question(
             f"the rows with {listed(labels)} under '{column.name}' are not the sum of the others, so --repeats sum "
@@ -84,7 +82,7 @@ def _refuse_false_total(repeats: Repeats, column: Column, counted: Mask) -> None
 
 def _totals_alone(repeats: Repeats, counted: Mask, is_total: Mask, columns: list[Column]) -> Mask:
     """Where a date has a total, it stands for its parts, which may lack some cases or overlap."""
-    parts = counted & ~is_total & (np.bincount(repeats.groups, counted & is_total) > 0)[repeats.groups]
+    parts = counted & ~is_total & (repeats.summed(counted & is_total) > 0)
     if parts.any():
         label = ", ".join(f"{each.name}={repeats.labels(each, is_total)[0]}" for each in columns)
         repeats.sheet.notes.append(f"The rows with {label} are the total of the others, so they alone are counted.")
@@ -113,7 +111,7 @@ def _without_subtotals(repeats: Repeats, counted: Mask, column: Column) -> Mask:
     for found in sums.subtotals(repeats.count[counted], groups[counted], codes[counted]):
         whole, parts = codes == found[0], np.isin(codes, found[1])
         # Where the parts fall short of it, it stands for them.
-        short = (np.bincount(groups, repeats.count * seen * (parts * 1.0 - whole)) < 0)[groups]
+        short = repeats.summed(repeats.count * seen * (parts * 1.0 - whole)) < 0
         counted, seen = counted & ~np.where(short, parts, whole), seen & ~whole
         repeats.sheet.notes.append(
             f"Under '{column.name}', {listed(repeats.labels(column, whole))} is the sum of "
@@ -130,7 +128,7 @@ def _warn_of_shared_ages(repeats: Repeats, counted: Mask, column: Column) -> Non
         if start >= end:
             continue
         # Bands that were redrawn overlap too, but not on one date.
-        rows = counted & repeats.sheet.cells(column.index).among([one, other])[repeats.reports["row"].to_numpy()]
+        rows = counted & repeats.sheet.cells(column.index).among([one, other])[repeats.rows]
         pairs = np.unique(combined([repeats.groups[rows], repeats.codes_of(column)[rows]]))
         if len(pairs) > 1.1 * len(np.unique(repeats.groups[rows])):
             repeats.sheet.notes.append(
@@ -150,7 +148,7 @@ def _refuse_same_cases_twice(repeats: Repeats, column: Column, counted: Mask) ->
 
 
 def _note_sum(repeats: Repeats, counted: Mask) -> None:
-    added = counted & (np.bincount(repeats.groups, counted) > 1)[repeats.groups]
+    added = counted & (repeats.summed(counted) > 1)
     for column in repeats.key.columns or repeats.splitting:
         if len(labels := repeats.labels(column, added)) > 1:
             lead = "Warning: separate places" if repeats.is_place(column) else "Rows"

@@ -54,8 +54,7 @@ def _dates_in_header(sheet: Sheet, read: ReadSettings, as_of: dt.date | None) ->
     dated = layout.columns
     cells = sheet.header_cells(layout.counts)
     dates = read_dates(cells, read.date_order, "date", read.weeks)
-    if np.isnat(dates.days).any():
-        raise cells.fault(np.isnat(dates.days), NOT_A_DATE)
+    cells.refuse(np.isnat(dates.days), NOT_A_DATE)
     _check_not_monthly(dates, read)
     wanted = _in_period(dates.days, read, as_of)
     if not wanted.all():

@@ -1,6 +1,7 @@
 """Decide which column dates the counts, and what any other dates are."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from rtcore.ingest.table.sheet import Sheet, combined, listed
 from rtcore.ingest.table.spellings import is_date, read_spelling
 from rtcore.ingest.table.survey import Column, Content
 from rtcore.ingest.table.vocabulary import Hint, fold, is_outcome_date, is_report_date
-from rtcore.settings.reading import NO_COLUMN, ReadSettings
+from rtcore.settings.reading import ReadSettings
 
 _MOST_DATES_COMPARED = 30
 
@@ -52,8 +53,7 @@ def find_dates(sheet: Sheet, columns: list[Column], read: ReadSettings) -> DateC
     start = next((each.index for each in starts), None)
     found = DateColumns(date, dates, start=start, unless_line_list=doubt)
     if read.vintage_column:
-        given = None if read.vintage_column == NO_COLUMN else sheet.find(read.vintage_column, "vintage_column")
-        return replace(found, vintage=given)
+        return replace(found, vintage=sheet.chosen(read.vintage_column, "vintage_column"))
     for each in others:
         if fold(each.name) in vocabulary.VINTAGE and _repeats_dates(sheet, each.index, date):
             return replace(found, vintage=each.index)
@@ -186,9 +186,8 @@ def _no_dates(sheet: Sheet, columns: list[Column]) -> InputError:
     for column in () if pairs else columns:
         if column.says(vocabulary.DATE | vocabulary.WEEK) and column.sample:
             cells = sheet.cells(column.index)
-            bad = np.array([not is_date(text, column.name) for text in cells.texts.to_pylist()])
-            if bad.any():
-                return cells.fault(bad[cells.codes], NOT_A_DATE)
+            if (bad := ~cells.passing(partial(is_date, header=column.name))).any():
+                return cells.fault(bad, NOT_A_DATE)
     # Bare numbers are dates only under a header that says so, or on the user's word.
     serials = [each for each in columns if each.sample and all(is_date(text, "date") for text in each.sample)]
     return Question(

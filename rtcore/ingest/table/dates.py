@@ -54,7 +54,7 @@ def read_dates(
     if not untimed.equals(cells.texts):
         notes.append("Times of day and their zones are ignored: each date is taken as written.")
     bare = cells.with_texts(untimed)
-    spellings = [read_spelling(text.strip(), header) or Spelling(None, None, None) for text in bare.texts.to_pylist()]
+    spellings = [read_spelling(text.strip(), header) or Spelling(None, None, None) for text in bare.labels]
     readings = {name: np.array([getattr(each, name) for each in spellings], dtype="datetime64[D]") for name in _ORDERS}
     forms = {each.form for each in spellings}
     if order is None:
@@ -137,8 +137,7 @@ def _to_local_days(spellings: list[Spelling], notes: list[str]) -> Mask:
 def every_date(cells: Cells, order: DateOrder | None = None) -> Days:
     """The dates of cells that must all hold one."""
     days = read_dates(cells, order, "date").days
-    if np.isnat(days).any():
-        raise cells.fault(np.isnat(days), NOT_A_DATE)
+    cells.refuse(np.isnat(days), NOT_A_DATE)
     check_span(cells, days)
     return days
 

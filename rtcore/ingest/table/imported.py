@@ -20,7 +20,7 @@ _NONE = Answer({"imported_column": NO_COLUMN}, "no case is imported")
 
 def imported_column(sheet: Sheet, free: list[Column], read: ReadSettings) -> int | None:
     if read.imported_column:
-        return None if read.imported_column == NO_COLUMN else sheet.find(read.imported_column, "imported_column")
+        return sheet.chosen(read.imported_column, "imported_column")
     found = [each for each in free if _holds_imported(each)]
     if len(found) > 1:
         answers = [each.offered_as("imported_column") for each in found]
@@ -58,7 +58,7 @@ def read_imported(cells: Cells, count: Floats, labels_rows: bool, included: bool
 
 
 def _labelled_imported(cells: Cells) -> Floats:
-    labels = [text.removesuffix(".0") for text in cells.texts.to_pylist()]
+    labels = [text.removesuffix(".0") for text in cells.labels]
     yes = np.array([fold(text) in _YES or _says_imported(text) for text in labels])
     no = np.array([fold(text) in NO or _says_local(text) for text in labels]) | matches(cells.texts, NO_REPORT)
     other = ~yes & ~no

@@ -139,7 +139,7 @@ def describe(sheet: Sheet, layout: Layout, read: ReadSettings) -> str:
 
 def _side_columns(sheet: Sheet, read: ReadSettings) -> dict[str, int]:
     """Those that the settings name beside the values, by their role."""
-    found = {}
+    found: dict[str, int] = {}
     for role in ("denominator", "flow", "limit", "site"):
         if name := getattr(read, f"{role}_column"):
             if role not in read.kind.side_columns:

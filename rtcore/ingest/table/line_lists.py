@@ -107,7 +107,7 @@ def one_for_each_case(reports: pd.DataFrame, sheet: Sheet, unused: list[Column],
 
 def _check_no_controls(sheet: Sheet, column: Column) -> None:
     cells = sheet.cells(column.index)
-    labels = cells.texts.to_pylist()
+    labels = cells.labels
     is_flag = words(column.name) - word_set("is a or control status") in _NAMES_OF_A_CASE
     controls = [each for each in labels if is_control(each) or (is_flag and fold(each) in vocabulary.NO)]
     if 0 < len(controls) < len(labels):
@@ -134,8 +134,7 @@ def with_onsets_placed(sheet: Sheet, column: int, days: Days, reported: Days) ->
 
     Onsets are often filled in later. Left out, the newest cases would go missing, and read as a decline.
     """
-    cells = sheet.cells(column)
-    blank, known = matches(cells.texts, NO_REPORT)[cells.codes] & ~np.isnat(reported), reported >= days
+    blank, known = sheet.cells(column).matching(NO_REPORT) & ~np.isnat(reported), reported >= days
     if not blank.any() or not known.any():
         return days
     recent = known & (reported > reported[known].max() - np.timedelta64(_RECENT_DAYS, "D"))

@@ -10,7 +10,7 @@ from rtcore.errors import InputError
 from rtcore.ingest.table.dates import read_dates
 from rtcore.ingest.table.numbers import NO_REPORT
 from rtcore.ingest.table.rows import filtered
-from rtcore.ingest.table.sheet import Mask, Sheet, listed, matches, rows_listed
+from rtcore.ingest.table.sheet import Sheet, listed, rows_listed
 from rtcore.ingest.table.spellings import is_date
 from rtcore.settings.base import suggest
 from rtcore.settings.lags import LONGEST_LAG_DAYS
@@ -63,9 +63,9 @@ def _column(sheet: Sheet, name: str) -> int:
     return sheet.find(name)
 
 
-def _blank(sheet: Sheet, *columns: int) -> Mask:
-    cells = sheet.cells(*columns)
-    return matches(cells.texts, NO_REPORT)[cells.codes]
+def _filled(sheet: Sheet, column: int) -> set[str]:
+    cells = sheet.cells(column)
+    return set(cells.to_numpy()[~cells.matching(NO_REPORT)])
 
 
 def _dates(sheet: Sheet, read: ReadSettings, *columns: int) -> Days:
@@ -73,20 +73,19 @@ def _dates(sheet: Sheet, read: ReadSettings, *columns: int) -> Days:
     dates = read_dates(cells, read.date_order, sheet.names[columns[-1]], read.weeks)
     if dates.end_weeks:
         raise InputError(f"{sheet.label(*columns)}: an interval needs dates that are known to the day, not weeks.")
-    if (bad := np.isnat(dates.days) & ~_blank(sheet, *columns)).any():
-        raise cells.fault(bad, "is not a date. Correct it, or leave it empty.")
+    cells.refuse(np.isnat(dates.days) & ~cells.matching(NO_REPORT), "is not a date. Correct it, or leave it empty.")
     return dates.days
 
 
 def _ids_for(sheet: Sheet, infectors: int, end: int) -> int | None:
     """The column of the cases' own ids, where `infectors` holds ids and not dates."""
-    named = set(sheet.cells(infectors).to_numpy()[~_blank(sheet, infectors)])
+    named = _filled(sheet, infectors)
     if not named or np.mean([is_date(text, "date") and not text.isdigit() for text in named]) > 0.5:
         return None
     found = []
     for column in set(range(len(sheet.names))) - {infectors, end}:
-        own = sheet.cells(column).to_numpy()[~_blank(sheet, column)]
-        if len(set(own)) > 0.9 * len(sheet) and len(named & set(own)) >= len(named) / 2:
+        own = _filled(sheet, column)
+        if len(own) > 0.9 * len(sheet) and len(named & own) >= len(named) / 2:
             found.append(column)
     if len(found) > 1:
         raise InputError(f"{sheet.label(*sorted(found))} could each hold the cases' own ids. Name one with --id.")
@@ -94,13 +93,13 @@ def _ids_for(sheet: Sheet, infectors: int, end: int) -> int | None:
 
 
 def _of_infectors(sheet: Sheet, infectors: int, ids: int, dates: Days) -> Days:
-    has_id = ~_blank(sheet, ids)
+    has_id = ~sheet.cells(ids).matching(NO_REPORT)
     own, named = sheet.cells(ids).to_numpy()[has_id], sheet.cells(infectors).to_numpy()
     values, times = np.unique(own, return_counts=True)
     if (times > 1).any():
         raise InputError(f"Under {sheet.label(ids)}, several cases have the id {listed(values[times > 1])}.")
     date_of = dict(zip(own, dates[has_id], strict=True))
-    if unknown := sorted(set(named[~_blank(sheet, infectors)]) - date_of.keys()):
+    if unknown := sorted(_filled(sheet, infectors) - date_of.keys()):
         sheet.notes.append(f"{len(unknown):,} infector(s) are not among the cases: {listed(unknown)}.")
     sheet.notes.append(f"Each case's infector is looked up under {sheet.label(ids)} (--id).")
     is_own = named == sheet.cells(ids).to_numpy()

@@ -78,7 +78,7 @@ def _read_places(sheet: Sheet, columns: list[Column], layout: Layout, days: Days
 def _check_one_name_each(sheet: Sheet, ids: list[int], name: int, days: Days | None) -> None:
     """Names that follow one another under an id are one place renamed. Names that are in use together are not."""
     names = sheet.cells(name)
-    plain = names.with_texts(pa.array([fold(text) for text in names.texts.to_pylist()], pa.string()))
+    plain = names.with_texts(pa.array([fold(text) for text in names.labels], pa.string()))
     day = np.zeros(len(sheet), int) if days is None else days.astype(np.int64)
     rows = pd.DataFrame({"id": combined([sheet.cells(each).codes for each in ids]), "name": plain.codes, "day": day})
     rows = rows[~plain.among([""])].reset_index()
@@ -142,7 +142,7 @@ def _one_spelling(cells: Cells) -> Cells:
     """'North' and 'NORTH' are one region, under the commoner spelling."""
     if len(cells.texts) > 4 * limits.MOST_REGIONS:  # too many, however they merge
         _check_count(len(cells.texts))
-    texts = [unicodedata.normalize("NFC", text) for text in cells.texts.to_pylist()]
+    texts = [unicodedata.normalize("NFC", text) for text in cells.labels]
     uses = np.bincount(cells.codes, minlength=len(texts))
     usual: dict[str, str] = {}
     for _, text in sorted(zip(-uses, texts, strict=True)):

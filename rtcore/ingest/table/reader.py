@@ -169,6 +169,6 @@ def _frame(reports: pd.DataFrame, table: Table, cumulative: bool) -> pd.DataFram
     if "vintage" in reports:
         frame["vintage"] = as_dates("vintage")
     if "site" in reports:
-        sites = table.sheet.cells(table.layout.sides["site"]).texts.to_pylist()
+        sites = pd.Index(table.sheet.cells(table.layout.sides["site"]).labels)
         frame["site"] = pd.Categorical.from_codes(reports["site"].to_numpy(), sites)
     return frame

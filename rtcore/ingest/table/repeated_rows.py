@@ -37,6 +37,10 @@ class Repeats:
         return np.asarray(self.reports["count"].to_numpy())
 
     @cached_property
+    def rows(self) -> Codes:
+        return np.asarray(self.reports["row"].to_numpy())
+
+    @cached_property
     def groups(self) -> Codes:
         return np.cumsum(~self.repeat) - 1
 
@@ -51,7 +55,7 @@ class Repeats:
 
     @cached_property
     def key(self) -> Key:
-        return find_key(self.sheet, self.unused, self.groups, self.reports["row"].to_numpy())
+        return find_key(self.sheet, self.unused, self.groups, self.rows)
 
     @cached_property
     def splitting(self) -> list[Column]:
@@ -61,11 +65,11 @@ class Repeats:
         return [*self.key.columns, *(each for each in labels if self.differ_in(each).any())]
 
     def codes_of(self, column: Column) -> Codes:
-        return self.sheet.cells(column.index).codes[self.reports["row"].to_numpy()]
+        return self.sheet.cells(column.index).codes[self.rows]
 
     def summed(self, values: Floats | Mask) -> Floats:
         """For each report, the sum of `values` over its region and date."""
-        return np.bincount(self.groups, values)[self.groups]
+        return np.asarray(np.bincount(self.groups, values)[self.groups], float)
 
     def differ_in(self, column: Column) -> Mask:
         codes = self.codes_of(column)

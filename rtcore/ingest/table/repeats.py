@@ -100,7 +100,7 @@ def _refuse_disagreement(repeats: Repeats) -> None:
     if not differ.any() and not (count == 1).all() and not (repeats.could_be_cases and len(later) * 2 > len(count)):
         return
     second, ids = later[np.argmax(differ)], repeats.table.places.ids
-    first_row, second_row = repeats.sheet.rows[repeats.reports["row"].to_numpy()[[second - 1, second]]]
+    first_row, second_row = repeats.sheet.rows[repeats.rows[[second - 1, second]]]
     region = ids[repeats.reports["region"].iloc[second]]
     day = np.datetime64(int(repeats.reports["day"].iloc[second]), "D")
     of_region = f" for {region!r}" if len(ids) > 1 else ""

@@ -16,7 +16,7 @@ from rtcore.ingest.table.keys import find_key
 from rtcore.ingest.table.line_lists import report_days
 from rtcore.ingest.table.numbers import Numbers, read_signal
 from rtcore.ingest.table.questions import Question
-from rtcore.ingest.table.sheet import Mask, Sheet, combined, listed, matches
+from rtcore.ingest.table.sheet import Mask, Sheet, combined, listed
 from rtcore.ingest.table.signals import possible_reports, signal_columns
 from rtcore.ingest.table.vocabulary import Hint
 from rtcore.settings.reading import ReadSettings
@@ -90,20 +90,18 @@ def _numbers(table: Table, read: ReadSettings) -> Numbers:
     try:
         numbers = read_signal(cells, read)
     except InputError:
-        misfits = matches(cells.texts, _FRACTION if read.are_people else r".*\d")[cells.codes]
-        _check_one_kind(table, misfits, read)
+        _check_one_kind(table, cells.by_row(cells.matching(_FRACTION if read.are_people else r".*\d")), read)
         raise
     for misfits, _ in () if read.are_people else read.kind.impossible(numbers.values, None):
-        _check_one_kind(table, misfits, read)
+        _check_one_kind(table, cells.by_row(misfits), read)
     return numbers
 
 
 def _check_one_kind(table: Table, misfits: Mask, read: ReadSettings) -> None:
     """Cells that the signal cannot hold may be in rows of another kind, such as tests among percentages."""
-    sheet, layout = table.sheet, table.layout
+    sheet, layout, key = table.sheet, table.layout, table.layout.key
     if layout.shape == "wide-by-date" or not misfits.any():
         return
-    key, misfits = layout.key, np.asarray(misfits.reshape(-1, len(sheet)).any(axis=0))
     if read.region_column and layout.shape == "long":
         groups = combined([table.places.codes, table.dates.days.astype(np.int64)])
         key = find_key(sheet, table.unused, groups, np.arange(len(sheet)))

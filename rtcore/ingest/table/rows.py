@@ -9,7 +9,7 @@ from rtcore.ingest.table.dates import NOT_A_DATE, Dates, check_span
 from rtcore.ingest.table.layout import Layout
 from rtcore.ingest.table.numbers import NO_REPORT, holds_number, read_counts
 from rtcore.ingest.table.questions import LINE_LIST, Question
-from rtcore.ingest.table.sheet import Cells, Mask, Sheet, matches, rows_listed
+from rtcore.ingest.table.sheet import Mask, Sheet, rows_listed
 from rtcore.ingest.table.spellings import read_spelling
 from rtcore.ingest.table.vocabulary import is_summary
 from rtcore.settings.base import suggest
@@ -62,7 +62,7 @@ def without_footnotes(sheet: Sheet, layout: Layout) -> Sheet:
     tail = sheet.keep(np.arange(len(sheet)) >= len(sheet) - 20)
     counted = np.flatnonzero(_any_number(tail, layout))
     last = len(sheet) - len(tail) + (counted[-1] if len(counted) else len(tail))
-    footnotes = (np.arange(len(sheet)) > last) | matches(sheet.cells(0).texts, "#.*")[sheet.cells(0).codes]
+    footnotes = (np.arange(len(sheet)) > last) | sheet.cells(0).matching("#.*")
     _note_left_out(sheet, footnotes, "Rows with no counts")
     return sheet.keep(~footnotes)
 
@@ -73,24 +73,21 @@ def _note_left_out(sheet: Sheet, left_out: Mask, what: str) -> None:
 
 
 def _any_number(sheet: Sheet, layout: Layout) -> Mask:
-    return np.asarray(holds_number(sheet.cells(*layout.counts)).reshape(-1, len(sheet)).any(axis=0))
-
-
-def _each(cells: Cells, verdicts: list[bool]) -> Mask:
-    return np.asarray(np.array(verdicts)[cells.codes].reshape(-1, len(cells.sheet)).any(axis=0))
+    cells = sheet.cells(*layout.counts)
+    return cells.by_row(holds_number(cells))
 
 
 def _is_remark(undated: Sheet, layout: Layout) -> Mask:
     """Which of these rows lose no report when they are left out."""
     assert layout.date is not None
     dates = undated.cells(layout.date)
-    mistyped = _each(dates, [read_spelling(text) is not None for text in dates.texts.to_pylist()])
+    mistyped = dates.passing(read_spelling)
     labels = undated.cells(*(index for index in range(len(undated.names)) if index not in layout.counts))
-    summary = _each(labels, [is_summary(text) or text.startswith("#") for text in labels.texts.to_pylist()])
+    summary = labels.by_row(labels.passing(is_summary) | labels.matching("#.*"))
     if layout.counts:
         return ~mistyped & (summary | ~_any_number(undated, layout))
     # A line list often has cases whose date is not known.
-    unknown = matches(dates.texts, rf"{NO_REPORT}|[^\d]*|\pL{{4,}}[^\d].{{12,}}")[dates.codes]
+    unknown = dates.matching(rf"{NO_REPORT}|[^\d]*|\pL{{4,}}[^\d].{{12,}}")
     return ~mistyped & (summary | unknown)
 
 

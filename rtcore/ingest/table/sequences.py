@@ -1,7 +1,6 @@
 """Sequences by date, region and variant, from a table of counts or a line list."""
 
 import datetime as dt
-from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
@@ -11,15 +10,15 @@ from rtcore.errors import InputError
 from rtcore.ingest.table.dates import NOT_A_DATE, check_span, read_dates
 from rtcore.ingest.table.formats import read_sheet
 from rtcore.ingest.table.numbers import NO_REPORT, holds_number, read_counts
+from rtcore.ingest.table.places import ONLY_REGION
 from rtcore.ingest.table.rows import filtered
-from rtcore.ingest.table.sheet import Mask, Sheet, listed, matches
-from rtcore.ingest.table.spellings import read_spelling
-from rtcore.ingest.table.vocabulary import ANY_COUNT, CASES, has, is_total, place_level, word_set
+from rtcore.ingest.table.sheet import Mask, Sheet, listed
+from rtcore.ingest.table.survey import Column, Content, survey
+from rtcore.ingest.table.vocabulary import ANY_COUNT, CASES, is_total, place_level, word_set
 from rtcore.settings.dataset import Dataset
-from rtcore.settings.reading import NO_COLUMN, option
+from rtcore.settings.reading import option
 from rtcore.settings.variants import SequenceReading
 
-ONLY_REGION = "all"
 _VARIANT = word_set("variant variante variants lineage linie linaje clade strain subtype genotype serotype voc pango")
 _SEQUENCES = word_set("sequences sequenced seqs genomes samples specimens isolates detections")
 _UNSEQUENCED = (
@@ -37,29 +36,41 @@ def parse(data: bytes, dataset: Dataset, as_of: dt.date | None = None) -> Counts
 def read_sequences(sheet: Sheet, read: SequenceReading, as_of: dt.date | None) -> Counts:
     """Their table has a `variant` column too."""
     sheet = filtered(sheet, read)
-    vintage = _named(sheet, read.vintage_column, "vintage_column")
-    variant = _column(sheet, read.variant_column, "variant_column", lambda at: _holds_variants(sheet, at), {vintage})
-    date = _column(sheet, read.date_column, "date_column", lambda at: _holds_dates(sheet, at), {vintage, variant})
+    vintage = sheet.chosen(read.vintage_column, "vintage_column")
+    columns = survey(sheet, skip=[vintage])
+    # By whole cells, since a clade such as 20E starts like a number.
+    numbers = [each for each in columns if holds_number(sheet.cells(each.index)).mean() > 0.5]
+    variants = [each for each in columns if each.says(_VARIANT) and each not in numbers]
+    variant = _column(sheet, "variant", read.variant_column, variants)
+    columns = [each for each in columns if each.index != variant]
+    date = _column(sheet, "date", read.date_column, [each for each in columns if each.content is Content.DATES])
     if variant is None or date is None:
         what = "variant" if variant is None else "date"
         raise InputError(
             f"no column holds each row's {what}. Name one of {listed(sheet.names)} with {option(f'{what}_column')}."
         )
-    used = {vintage, variant, date}
-    region = _region(sheet, read, used)
-    count = None if read.shape == "line-list" else _count(sheet, read, used | {region})
+    if len(read.region_column) > 1:
+        raise InputError(f"{option('region_column')}: sequences take one column of regions.")
+    places = [each for each in columns if each.index != date and place_level(each.name) is not None]
+    region = _column(sheet, "region", next(iter(read.region_column), None), places)
+    numbers = [each for each in numbers if each.index not in (variant, date, region)]
+    named = [each for each in numbers if each.says(ANY_COUNT | CASES | _SEQUENCES)]
+    count = None if read.shape == "line-list" else _column(sheet, "count", read.count_column, named)
     sheet = _sequenced(sheet, variant)
     rows = pd.DataFrame(
         {
             "date": _days(sheet, date, read),
-            "region": ONLY_REGION if region is None else sheet.cells(region).to_numpy(),
+            "region": ONLY_REGION.id if region is None else sheet.cells(region).to_numpy(),
             "variant": sheet.cells(variant).to_numpy(),
             "count": 1.0 if count is None else _counts(sheet, count, read),
         }
     )
-    unused = [at for at in range(len(sheet.names)) if at not in {*used, region, count}]
-    if count is None and not read.shape and not rows.duplicated().any():
-        _check_no_counts_among(sheet, unused)
+    unused = [each.index for each in columns if each.index not in (date, region, count)]
+    if count is None and numbers and not read.shape and not rows.duplicated().any():
+        raise InputError(
+            f"{listed(each.name for each in numbers)} may hold counts of sequences. If so, name it with "
+            f"{option('count_column')}. If each row is one sequence, give {option('shape', 'line-list')}."
+        )
     if vintage is not None:
         rows = rows[_known(_days(sheet, vintage, read), as_of, additive=count is None)]
     if count is not None and rows.duplicated(["date", "region", "variant"]).any():
@@ -75,75 +86,32 @@ def read_sequences(sheet: Sheet, read: SequenceReading, as_of: dt.date | None) -
     return Counts(table, regions, notes=tuple(dict.fromkeys(sheet.notes)))
 
 
-def _named(sheet: Sheet, name: str | None, key: str) -> int | None:
-    return None if name in (None, NO_COLUMN) else sheet.find(str(name), key)
-
-
-def _column(sheet: Sheet, name: str | None, key: str, fits: Callable[[int], bool], used: set[int | None]) -> int | None:
+def _column(sheet: Sheet, role: str, name: str | None, fitting: list[Column]) -> int | None:
     """The named column, or the only one that fits. One that is called `date` or `region` needs no naming."""
-    if name is not None:
-        return _named(sheet, name, key)
-    role = key.removesuffix("_column")
-    found = sheet.matching(role) or [at for at in range(len(sheet.names)) if at not in used and fits(at)]
+    if name:
+        return sheet.chosen(name, f"{role}_column")
+    found = sheet.matching(role) or [each.index for each in fitting]
     if len(found) > 1:
-        raise InputError(f"{sheet.label(*found)} could each be the {role}. Name one with {option(key)}.")
+        raise InputError(f"{sheet.label(*found)} could each be the {role}. Name one with {option(f'{role}_column')}.")
     return found[0] if found else None
-
-
-def _holds_variants(sheet: Sheet, column: int) -> bool:
-    return has(sheet.names[column], _VARIANT) and not _holds_numbers(sheet, column)
-
-
-def _holds_dates(sheet: Sheet, column: int) -> bool:
-    texts = sheet.sample(column)
-    return sum(read_spelling(text, sheet.names[column]) is not None for text in texts) > len(texts) / 2
-
-
-def _holds_numbers(sheet: Sheet, column: int) -> bool:
-    return bool(holds_number(sheet.cells(column)).mean() > 0.5)
-
-
-def _region(sheet: Sheet, read: SequenceReading, used: set[int | None]) -> int | None:
-    if len(read.region_column) > 1:
-        raise InputError(f"{option('region_column')}: sequences take one column of regions.")
-    name = read.region_column[0] if read.region_column else None
-    return _column(sheet, name, "region_column", lambda at: place_level(sheet.names[at]) is not None, used)
-
-
-def _count(sheet: Sheet, read: SequenceReading, used: set[int | None]) -> int | None:
-    def fits(column: int) -> bool:
-        return has(sheet.names[column], ANY_COUNT | CASES | _SEQUENCES) and _holds_numbers(sheet, column)
-
-    return _column(sheet, read.count_column, "count_column", fits, used)
-
-
-def _check_no_counts_among(sheet: Sheet, unused: list[int]) -> None:
-    if numbers := [at for at in unused if _holds_numbers(sheet, at)]:
-        raise InputError(
-            f"{sheet.label(*numbers)} may hold counts of sequences. If so, name it with {option('count_column')}. "
-            f"If each row is one sequence, give {option('shape', 'line-list')}."
-        )
 
 
 def _sequenced(sheet: Sheet, variant: int) -> Sheet:
     cells = sheet.cells(variant)
-    labels = cells.texts.to_pylist()
-    other: Mask = matches(cells.texts, _UNSEQUENCED) | np.array([is_total(label) for label in labels])
+    other = cells.matching(_UNSEQUENCED) | cells.passing(is_total)
     if other.all():
         raise InputError(f"no row names a variant under {sheet.label(variant)}.")
     if other.any():
-        names = listed(label or "(blank)" for label, left_out in zip(labels, other, strict=True) if left_out)
-        sheet.notes.append(f"{other[cells.codes].sum():,} rows name no variant, and are left out: {names}.")
-    return sheet.keep(~other[cells.codes])
+        names = listed(label or "(blank)" for label in dict.fromkeys(cells.to_numpy()[other]))
+        sheet.notes.append(f"{other.sum():,} rows name no variant, and are left out: {names}.")
+    return sheet.keep(~other)
 
 
 def _days(sheet: Sheet, column: int, read: SequenceReading) -> np.ndarray:
     cells = sheet.cells(column)
     days = read_dates(cells, read.date_order, sheet.names[column], read.weeks).days
     # GenBank dates some sequences only by their year or month.
-    vague = matches(cells.texts, rf"{NO_REPORT}|\d{{4}}(-\d\d|-xx)?(-xx)?")[cells.codes]
-    if (bad := np.isnat(days) & ~vague).any():
-        raise cells.fault(bad, NOT_A_DATE)
+    cells.refuse(np.isnat(days) & ~cells.matching(rf"{NO_REPORT}|\d{{4}}(-\d\d|-xx)?(-xx)?"), NOT_A_DATE)
     if (undated := np.isnat(days)).any():
         sheet.notes.append(f"{undated.sum():,} rows have no day under {sheet.label(column)}, and are left out.")
     if not undated.all():
@@ -153,8 +121,7 @@ def _days(sheet: Sheet, column: int, read: SequenceReading) -> np.ndarray:
 
 def _counts(sheet: Sheet, column: int, read: SequenceReading) -> np.ndarray:
     counts = read_counts(sheet.cells(column), read)
-    if (negative := counts < 0).any():
-        raise sheet.cells(column).fault(negative, "is negative, which a count of sequences cannot be.")
+    sheet.cells(column).refuse(counts < 0, "is negative, which a count of sequences cannot be.")
     return counts
 
 

@@ -5,7 +5,7 @@ Millions of cells hold few distinct values. So each distinct value is read once,
 
 import datetime as dt
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -21,7 +21,7 @@ from rtcore.errors import InputError
 from rtcore.ingest.table.questions import Answer
 from rtcore.ingest.table.vocabulary import fold
 from rtcore.settings.base import suggest
-from rtcore.settings.reading import option
+from rtcore.settings.reading import NO_COLUMN, option
 
 Arrow: TypeAlias = Any
 Mask: TypeAlias = NDArray[np.bool_]
@@ -73,6 +73,10 @@ class Sheet:
             raise InputError(f"{option(key)}: there is no column '{name}'. {suggest(name, self.names)}")
         raise InputError(f"its layout is not the expected one: no column '{name}' among {listed(self.names)}.")
 
+    def chosen(self, name: str | None, key: str) -> int | None:
+        """The column that a setting names, unless it is not given or is 'none'."""
+        return self.find(name, key) if name and name != NO_COLUMN else None
+
     def label(self, *columns: int) -> str:
         return listed(self.names[column] for column in columns)
 
@@ -123,13 +127,17 @@ class Cells:
     codes: Codes
     """Each cell's place in `texts`."""
 
+    @property
+    def labels(self) -> list[str]:
+        return list(self.texts.to_pylist())
+
     def with_texts(self, texts: Arrow) -> "Cells":
         """These cells with each distinct value rewritten. Values that become equal are merged."""
         merged = pc.dictionary_encode(texts)
         return replace(self, texts=merged.dictionary, codes=merged.indices.to_numpy()[self.codes])
 
     def to_numpy(self) -> NDArray[Any]:
-        return np.array(self.texts.to_pylist(), dtype=object)[self.codes]
+        return np.array(self.labels, dtype=object)[self.codes]
 
     def numbers(self) -> Floats:
         """Roughly, for comparing columns: NaN for whatever is not a plain number."""
@@ -142,6 +150,16 @@ class Cells:
         wanted = pc.utf8_lower(tidy(pa.array(list(values), pa.string())))
         return as_mask(pc.is_in(pc.utf8_lower(self.texts), wanted))[self.codes]
 
+    def matching(self, pattern: str) -> Mask:
+        return matches(self.texts, pattern)[self.codes]
+
+    def passing(self, test: Callable[[str], object]) -> Mask:
+        return np.array([bool(test(text)) for text in self.labels], dtype=bool)[self.codes]
+
+    def by_row(self, marked: Mask) -> Mask:
+        """Which rows have any of the `marked` cells."""
+        return np.asarray(marked.reshape(-1, len(self.sheet)).any(axis=0))
+
     def dropping(self, bad: Mask, meaning: str) -> list[Answer]:
         """The answer that leaves out the rows of the `bad` cells, where a few values of one column mark them."""
         texts, name = self.texts.take(np.unique(self.codes[bad])).to_pylist(), self.sheet.names[self.columns[0]]
@@ -149,6 +167,10 @@ class Cells:
         if not is_in_file or len(texts) > _MOST_DROPPED or bad.all():
             return []
         return [Answer({"drop": {name: texts}}, f"{bad.sum():,} row(s) {meaning}")]
+
+    def refuse(self, bad: Mask, reason: str) -> None:
+        if bad.any():
+            raise self.fault(bad, reason)
 
     def fault(self, bad: Mask, reason: str) -> InputError:
         """An error that points to the first of the `bad` cells."""

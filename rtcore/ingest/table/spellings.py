@@ -83,7 +83,8 @@ def read_spelling(text: str, header: str = "") -> Spelling | None:
     if number := re.fullmatch(r"(\d+)(?:[.,]\d+)?", text):
         return _serial(number[1], header)
     if found := re.fullmatch(r"(\d{4})-?W(\d\d)-?([1-7])", text):
-        return _plain(_iso_day(*map(int, found.groups())))
+        sunday = last_day((int(found[1]), int(found[2])), "iso") if int(found[1]) in _YEARS else None
+        return _plain(sunday and sunday - dt.timedelta(days=7 - int(found[3])))
     if re.fullmatch(r"[+-]?\d{1,3}([., ]\d{2,3})*[., ]\d{3}([.,]\d+)?", text):
         return None
     parts = re.findall(r"\d+|[^\W\d]+", fold(text))
@@ -182,13 +183,6 @@ def _week_from(weekday: int, year: int, number: int) -> Spelling:
     fourth = dt.date(year, 1, 4)
     last = fourth + dt.timedelta(weeks=number - 1, days=6 - (fourth.weekday() - weekday) % 7)
     return replace(_plain(last if fourth <= last < dt.date(year + 1, 1, 4) else None), is_range=True)
-
-
-def _iso_day(year: int, week: int, weekday: int) -> dt.date | None:
-    try:
-        return dt.date.fromisocalendar(year, week, weekday) if year in _YEARS else None
-    except ValueError:
-        return None
 
 
 def _week(text: str, header: str) -> Spelling | None:

@@ -109,7 +109,7 @@ class Column:
         return ", ".join(map(quoted, list(dict.fromkeys(self.sample))[:_EXAMPLES]))
 
 
-def survey(sheet: Sheet, skip: Container[int] = ()) -> list[Column]:
+def survey(sheet: Sheet, skip: Container[int | None] = ()) -> list[Column]:
     # Among state codes, ID is Idaho and N is the north.
     codes = [bool(re.fullmatch("[A-Z]{1,2}", name)) for name in sheet.names]
     are_codes = sum(codes) > 2
