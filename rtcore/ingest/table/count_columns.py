@@ -10,7 +10,7 @@ from rtcore.ingest.table import vocabulary
 from rtcore.ingest.table.keys import Key, depends_on
 from rtcore.ingest.table.numbers import NEED_COUNTS
 from rtcore.ingest.table.questions import LINE_LIST, Answer, Question
-from rtcore.ingest.table.sheet import Codes, Sheet, combined, listed
+from rtcore.ingest.table.sheet import Codes, Sheet, listed
 from rtcore.ingest.table.survey import Column, Content
 from rtcore.ingest.table.vocabulary import Hint, fold, word_set, words
 from rtcore.ingest.table.wide import could_be_a_region, looks_wide, may_be_measures, warn_of_a_giant
@@ -25,8 +25,8 @@ _OF_A_PERSON = vocabulary.TRAITS | vocabulary.PERSON | word_set("median group in
 
 def count_columns(sheet: Sheet, free: list[Column], key: Key, read: ReadSettings) -> list[Column]:
     """One for a long table, several for one that is wide by region, and none if nothing could be counts."""
-    numeric, series = _quantities(free), _series(sheet, key)
-    if any(each.hint is Hint.IDENTIFIER and each.name for each in free) and not key.beyond_chance:
+    numeric, series = _quantities(free), key.series(sheet)
+    if any(each.is_id for each in free) and not key.beyond_chance:
         # In a line list, 'died' is a yes or a no.
         numeric = [each for each in numeric if not each.is_flag or each.hint in (Hint.CASES, Hint.ANY_COUNT)]
     numeric = [each for each in numeric if each.hint in _LIKELIEST_FIRST]
@@ -93,9 +93,9 @@ def _quantities(free: list[Column]) -> list[Column]:
 
 def _passed_over(sheet: Sheet, free: list[Column], key: Key) -> list[Column]:
     """Numbers that change from date to date as counts do, under a header that suggests labels: 'age_0_17', 'onset'."""
-    if key.repeats and not key.beyond_chance:
+    if key.may_be_cases:
         return []
-    has_ids, series = any(each.hint is Hint.IDENTIFIER and each.name for each in free), _series(sheet, key)
+    has_ids, series = any(each.is_id for each in free), key.series(sheet)
 
     def may_head_counts(column: Column) -> bool:
         if column.hint is Hint.BACKGROUND:
@@ -110,10 +110,6 @@ def _passed_over(sheet: Sheet, free: list[Column], key: Key) -> list[Column]:
 
 def _size(sheet: Sheet, column: Column) -> float:
     return float(np.nansum(sheet.cells(column.index).numbers()))
-
-
-def _series(sheet: Sheet, key: Key) -> Codes:
-    return combined([np.zeros(len(sheet), int), *(sheet.cells(each.index).codes for each in key.columns)])
 
 
 def _one_quantity(candidates: list[Column], read: ReadSettings) -> Column | None:
@@ -163,7 +159,7 @@ def _which_counts(sheet: Sheet, numeric: list[Column], key: Key, read: ReadSetti
     by_place = read.region_column or any(each.hint is Hint.PLACE for each in key.columns)
     if not read.shape and not by_place and sum(not each.is_named_as_counts for each in whole) > 1:
         answers += _as_wide(sheet, whole) if read.kind.are_cases else [Answer({"shape": "wide-by-region"})]
-    if not read.shape and key.repeats and not key.beyond_chance and read.kind.are_cases:
+    if not read.shape and key.may_be_cases and read.kind.are_cases:
         answers.append(LINE_LIST)
     cause = f"{listed(each.name for each in numeric)} could {'each ' * (len(numeric) > 1)}be the {values}."
     if key.columns:

@@ -62,15 +62,12 @@ def to_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
 
 def _fitting_encodings(data: bytes) -> list[str]:
     """The likeliest that decodes it all. None for UTF-8 with stray bytes, which a code page would only garble."""
-    if name := _unmarked_utf16(data[:2000]):
-        return [name] if _decodes(data, name) else []
-    if _is_mostly_utf8(data):
-        return ["utf-8"] if _decodes(data, "utf-8") else []
-    # Without its plain lines, so that all of a long file is judged.
-    lines = b"\n".join(dict.fromkeys(line for line in data.splitlines() if not line.isascii())) + b"\n"
-    pages = tuple(each for each in _CODE_PAGES if _decodes(lines, each))
-    name = _guess_code_page(lines, pages or _CODE_PAGES)
-    return [name] if _decodes(lines, name) else []
+    name = _unmarked_utf16(data[:2000]) or ("utf-8" if _is_mostly_utf8(data) else None)
+    if name is None:
+        # Without its plain lines, so that all of a long file is judged.
+        data = b"\n".join(dict.fromkeys(line for line in data.splitlines() if not line.isascii())) + b"\n"
+        name = _guess_code_page(data, tuple(each for each in _CODE_PAGES if _decodes(data, each)) or _CODE_PAGES)
+    return [name] if _decodes(data, name) else []
 
 
 def _decodes(data: bytes, name: str) -> bool:

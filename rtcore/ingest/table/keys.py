@@ -27,6 +27,14 @@ class Key:
     """The fewest columns that tell those rows apart; none if nothing does."""
     beyond_chance: bool = False
 
+    @property
+    def may_be_cases(self) -> bool:
+        """Whether rows share their dates as those of a line list would."""
+        return self.repeats and not self.beyond_chance
+
+    def series(self, sheet: Sheet) -> Codes:
+        return combined([np.zeros(len(sheet), int), *(sheet.cells(each.index).codes for each in self.columns)])
+
 
 def find_key(sheet: Sheet, columns: list[Column], groups: Codes, rows: Codes) -> Key:
     """`groups` numbers, from 0, the date (or the region and date) of each of these `rows` of the sheet."""

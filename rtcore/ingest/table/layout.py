@@ -168,7 +168,7 @@ def _without_labels(sheet: Sheet, free: list[Column], key: Key) -> list[Column]:
     unnamed = [each for each in free if each.content is Content.NUMBERS and each.hint is Hint.NOTHING]
     labels = [each for each in unnamed if each in key.columns]
     if key.beyond_chance and len(unnamed) > 1:
-        series = combined([sheet.cells(each.index).codes for each in key.columns])
+        series = key.series(sheet)
         varied = [each for each in unnamed if len(set(each.sample)) > 1]
         labels += [each for each in varied[:20] if depends_on(sheet.cells(each.index).codes, series)]
     return [each for each in free if each not in labels]

@@ -31,8 +31,7 @@ def is_line_list(free: list[Column], key: Key) -> bool:
     if any(each.says(vocabulary.PERSON) for each in ids):
         return True
     by_place = len(key.columns) == 1 and key.columns[0].hint is not Hint.CATEGORY
-    may_be_table = key.beyond_chance or not key.repeats or by_place
-    return not may_be_table and not any(map(_could_be_weights, numbers))
+    return key.may_be_cases and not by_place and not any(map(_could_be_weights, numbers))
 
 
 def _could_be_weights(column: Column) -> bool:

@@ -116,8 +116,8 @@ class Repeats:
     @property
     def could_be_cases(self) -> bool:
         """Whether the rows could be single cases, and their number something else, such as a weight in kilos."""
-        if self.read.shape or self.read.count_column or self.table.layout.shape != "long" or not self.key.repeats:
+        if self.read.shape or self.read.count_column or self.table.layout.shape != "long" or not self.key.may_be_cases:
             return False
         has_ids = any(each.is_unique and each.content is not Content.DATES for each in self.unused)
         doubtful = self.table.counts.hint is Hint.NOTHING or (has_ids and not self.table.counts.is_named_as_counts)
-        return (doubtful or self.are_numbered) and not self.key.beyond_chance
+        return doubtful or self.are_numbered

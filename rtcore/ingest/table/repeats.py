@@ -12,7 +12,6 @@ from rtcore.ingest.table.questions import LAST, LINE_LIST, SUM, Answer, Question
 from rtcore.ingest.table.repeated_rows import Repeats
 from rtcore.ingest.table.sheet import Mask, listed
 from rtcore.ingest.table.survey import Content
-from rtcore.ingest.table.vocabulary import Hint
 from rtcore.settings.reading import ReadSettings
 
 _FEWEST_DATES_BEYOND_CHANCE = 8
@@ -68,7 +67,7 @@ def _added(reports: pd.DataFrame, repeat: Mask, counted: Mask | bool = True) -> 
 def _check_line_list(repeat: Mask, table: Table) -> None:
     """As many rows on every date suggest a table that has lost its counts, unless each row has an id."""
     sizes = np.diff(np.flatnonzero(~repeat), append=len(repeat))
-    if np.ptp(sizes) == 0 and not any(each.hint is Hint.IDENTIFIER and each.name for each in table.columns):
+    if np.ptp(sizes) == 0 and not any(each.is_id for each in table.columns):
         raise Question(
             f"no column holds counts, among {listed(table.sheet.names)}, and every date has as many rows.",
             [LINE_LIST] if len(sizes) < _FEWEST_DATES_BEYOND_CHANCE else [],

@@ -47,7 +47,7 @@ def dated_rows(sheet: Sheet, layout: Layout, dates: Dates, read: ReadSettings) -
         if bad.sum() == 1 and bad[-1] and _sums_the_rest(sheet, layout, ~undated, read):
             bad[-1] = False
         if bad.any() or undated.all():
-            may_be_cases = layout.counts and not read.shape and layout.key.repeats and not layout.key.beyond_chance
+            may_be_cases = layout.counts and not read.shape and layout.key.may_be_cases
             answers = [*([LINE_LIST] if may_be_cases else []), *cells.dropping(bad, "are left out")]
             raise Question(cells.fault(bad if bad.any() else undated, NOT_A_DATE), answers if bad.any() else [])
         _note_left_out(sheet, undated, "Rows with no date")

@@ -69,6 +69,11 @@ class Column:
         return self.hint is Hint.PLACE and self.content is not Content.TEXT and proper_name and not labels
 
     @property
+    def is_id(self) -> bool:
+        """An unnamed column of row numbers is none."""
+        return self.hint is Hint.IDENTIFIER and bool(self.name)
+
+    @property
     def is_flag(self) -> bool:
         return set(self.sample) <= {"0", "1"}
 
