@@ -9,7 +9,7 @@ import psycopg
 
 from rtcore.dates import now
 from tests.docs.test_how_to import blocks
-from tests.support.commands import ask, rtflow, rtflow_here, serving
+from tests.support.commands import ask, rtflow_here, serving
 from tests.support.tables import day
 
 
@@ -27,7 +27,7 @@ def test_from_a_database_to_a_daily_schedule(tmp_path, database, monkeypatch):
         assert (schedule["schedule"]["cron"], schedule["schedule"]["timezone"]) == ("30 7 * * *", "Europe/Athens")
         assert schedule["parameters"] == {"datasets": ["flu"]}
         for command in (inspect, run, *upkeep):
-            done = (rtflow if command is run else rtflow_here)(*command, cwd=tmp_path)
+            done = rtflow_here(*command, cwd=tmp_path)
             assert done.returncode == 0, done.stderr
     rows = duckdb.sql(blocks("database.md", "sql")[0]).df().set_index("region")
     assert rows["trend"].to_dict() == {"Up": "growing", "Down": "declining", "Nil": "not_estimated"}

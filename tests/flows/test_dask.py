@@ -3,6 +3,7 @@ import signal
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import dask
 import pandas as pd
 import pytest
 from distributed import Client, LocalCluster
@@ -10,6 +11,7 @@ from distributed import Client, LocalCluster
 from rtcore.lake.catalog import newest_run
 from rtcore.lake.layout import Layout
 from tests.support.commands import rtflow, rtflow_here, wait_for
+from tests.support.forks import fork_server
 from tests.support.lakes import numbers
 
 RUN = ("run", "demo", "--method", "systrom", "--method", "cori", "--no-figures")
@@ -29,7 +31,9 @@ def assert_same_tables(folder, other):
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_same_tables(tmp_path, prefect_api, on_threads):
+    fork_server()
     with (
+        dask.config.set({"distributed.worker.multiprocessing-method": "forkserver"}),
         LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster,
         Client(cluster, set_as_default=False) as client,
         ThreadPoolExecutor(1) as pool,

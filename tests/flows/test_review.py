@@ -1,6 +1,5 @@
 import json
-import subprocess
-import sys
+import signal
 import zipfile
 
 import pytest
@@ -13,8 +12,10 @@ from rtcore import InputError
 from rtcore.lake.layout import RT
 from rtcore.lake.releases import Releases
 from rtcore.lake.verify import verify
-from tests.support.commands import PROJECT, environment, of_flow_run, rtflow
+from tests.support.commands import of_flow_run, rtflow, rtflow_here
+from tests.support.forks import exit_code
 from tests.support.http_server import Reply, serve
+from tests.support.killing import rtflow_killed_at
 from tests.support.lakes import declare, layout_of, result_of, write_run
 from tests.support.tables import day
 
@@ -49,7 +50,7 @@ def test_reviewers_hear_of_a_held_run_once_and_readers_only_of_its_release(proje
     ).exists()
     assert b"awaiting review" not in zipfile.ZipFile(held.folder / "bundle.zip").read("report.html")
     assert verify(layout_of(project)).problems == []
-    listed = rtflow("release", "flu", "--list", cwd=project).stdout
+    listed = rtflow_here("release", "flu", "--list", cwd=project).stdout
     assert "duty-epidemiologist" in listed and "checked with the laboratory" in listed
     assert daily(["flu"], return_state=True).name == "Up to date"
     with pytest.raises(InputError, match="Nothing of flu is held"):
@@ -72,11 +73,10 @@ def test_a_backfill_is_held_resumes_and_is_released_in_one_step(project, hooks):
 def test_the_command_finishes_a_release_that_was_killed(project, hooks, api):
     held = write_run(project, day(70))
     command = ["release", "flu", "--author", "duty-epidemiologist"]
-    killing = [sys.executable, "-m", "tests.support.killing", "os.rename .*/tables/", *command]
-    assert subprocess.run(killing, cwd=project, env=environment(api, PYTHONPATH=str(PROJECT))).returncode < 0
+    assert exit_code(rtflow_killed_at, "os.rename .*/tables/", command, project, api) == -signal.SIGKILL
     assert result_of(project) == held and hooks.posted("/news") == [] and not (project / "public").exists()
     assert rtflow(*command, cwd=project, api=api).returncode == 0
     assert json.loads((project / "public/flu/latest.json").read_text())["run_id"] == held.folder.name
     assert len(hooks.posted("/news")) == 1
-    refused = rtflow(*command, cwd=project, api=api)
+    refused = rtflow_here(*command, cwd=project, api=api)
     assert refused.returncode == 2 and "Nothing of flu is held" in refused.stderr

@@ -1,9 +1,10 @@
 """`python -m tests.support.killed_releases FOLDER PLACE`: a release, killed before each of its changes in turn.
 
 PLACE is a folder or a bucket's address, for the lakes and sites. It prints which result readers saw after each kill.
-Each stage is a child, since a process that has used a bucket cannot be forked.
+All the kills come first, since a process that has used a bucket cannot be forked.
 """
 
+import gc
 import itertools
 import json
 import os
@@ -44,8 +45,9 @@ def at(project, place):
 
 def killed(project, first, place, step):
     target = locate(place)
+    storage = storage_at(target / ".work")
     for file in filter(Path.is_file, first.rglob("*")):
-        storage_at(target / ".work").put(target / file.relative_to(first).as_posix(), file.read_bytes())
+        storage.put(target / file.relative_to(first).as_posix(), file.read_bytes())
     changes = itertools.count()
 
     def change(name):
@@ -85,12 +87,14 @@ def main(folder, place):
     write_run(project)
     release_run(project)
     write_run(project, window_days=5)
+    gc.freeze()
+    places = []
     for step in itertools.count():
-        own = f"{place}/killed-{step}"
-        code = in_a_child(killed, at(project, own), folder / "first", own, step)
-        in_a_child(look_and_mend, project, own)
-        if code == 0:
-            return
+        places.append(own := f"{place}/killed-{step}")
+        if in_a_child(killed, at(project, own), folder / "first", own, step) == 0:
+            break
+    for own in places:
+        look_and_mend(at(project, own), own)
 
 
 if __name__ == "__main__":

@@ -1,9 +1,9 @@
 """Die by SIGKILL just before a chosen change to a lake.
 
-python -m tests.support.killing PATTERN ARGUMENT...   `rtflow ARGUMENT...`, killed at the first matching change
-python -m tests.support.killing --each PROJECT        a run killed at each change in turn, in copies of PROJECT
+`python -m tests.support.killing PROJECT` is a run killed at each change in turn, in copies of PROJECT.
 """
 
+import gc
 import itertools
 import os
 import re
@@ -26,10 +26,19 @@ def die_when(chosen):
     on_each_change(lambda change: "data_lake" in change and chosen(change) and os.kill(os.getpid(), signal.SIGKILL))
 
 
+def rtflow_killed_at(pattern, arguments, cwd, api):
+    """The command, killed at the first matching change. Give it a process of its own, with `forks.exit_code`."""
+    from tests.support.commands import rtflow_here
+
+    die_when(re.compile(pattern).search)
+    rtflow_here(*arguments, cwd=cwd, api=api)
+
+
 def kill_at_each_change(project):
     from tests.support.lakes import write_run
 
     write_run(project)
+    gc.freeze()
     for step in itertools.count():
         copy = shutil.copytree(project, project.with_name(f"killed-{step}"))
         with (copy / "cases.csv").open("a") as source:
@@ -44,10 +53,4 @@ def kill_at_each_change(project):
 
 
 if __name__ == "__main__":
-    if sys.argv[1] == "--each":
-        kill_at_each_change(Path(sys.argv[2]))
-    else:
-        from flows.cli import main
-
-        die_when(re.compile(sys.argv.pop(1)).search)
-        main()
+    kill_at_each_change(Path(sys.argv[1]))

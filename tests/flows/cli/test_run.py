@@ -1,6 +1,4 @@
 import signal
-import subprocess
-import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -9,8 +7,10 @@ from click.testing import CliRunner
 from flows.cli import rtflow as command
 from rtcore import Lake
 from rtcore.lake.verify import verify
-from tests.support.commands import PROJECT, environment, rtflow, rtflow_here
+from tests.support.commands import rtflow, rtflow_here
+from tests.support.forks import exit_code
 from tests.support.http_server import refusing_address
+from tests.support.killing import rtflow_killed_at
 from tests.support.lakes import layout_of, result_of, write_run
 from tests.support.tables import day
 
@@ -56,9 +56,7 @@ def test_the_founding_datasets_publish_and_a_failure_among_them_exits_with_1(pro
 def test_the_command_killed_while_writing(project, prefect_api, change, published):
     old = write_run(project)
     arguments = ["run", "flu", "--as-of", str(day(59)), "--method", "cori", "--no-figures"]
-    killing = [sys.executable, "-m", "tests.support.killing", change, *arguments]
-    killed = subprocess.run(killing, cwd=project, env=environment(prefect_api, PYTHONPATH=str(PROJECT)))
-    assert killed.returncode == -signal.SIGKILL
+    assert exit_code(rtflow_killed_at, change, arguments, project, prefect_api) == -signal.SIGKILL
     assert (result_of(project) != old) == published
     assert CliRunner().invoke(command, ["verify"]).exit_code == 0
     assert write_run(project) == result_of(project)

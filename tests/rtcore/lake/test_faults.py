@@ -23,7 +23,7 @@ OLD, NEW = {"Up", "Down", "Nil"}, {"Up", "Down", "Nil", "Late"}
 def test_a_run_killed_before_any_one_of_its_writes(tmp_path):
     (tmp_path / "project").mkdir()
     project = make_project(tmp_path / "project")
-    subprocess.run([sys.executable, "-m", "tests.support.killing", "--each", project], cwd=PROJECT, check=True)
+    subprocess.run([sys.executable, "-m", "tests.support.killing", project], cwd=PROJECT, check=True)
 
     seen = []
     for killed in sorted(tmp_path.glob("killed-*"), key=lambda path: int(path.name[7:])):
