@@ -4,6 +4,7 @@ import tempfile
 import uuid
 from pathlib import Path
 
+import certifi
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -29,6 +30,10 @@ for name in [name for name in os.environ if name.startswith("AWS_")]:
     del os.environ[name]
 os.environ["RTFLOW_RETRY_SECONDS"] = "0.01"
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
+# Every client of Prefect's or of a bucket parses the trusted certificates as it starts, and no test speaks TLS to one.
+_certificate = Path(_prefect_home.name, "certificate.pem")
+_certificate.write_text("".join(certifi.contents().partition("-----END CERTIFICATE-----")[:2]), encoding="ascii")
+os.environ["PREFECT_API_SSL_CERT_FILE"] = str(_certificate)
 # As the command does: each collection searches the million objects that the imports make.
 gc.set_threshold(100_000)
 
@@ -36,6 +41,11 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """A backfill collects garbage after each group of dates, and need not search what the imports made."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")
@@ -75,7 +85,7 @@ def s3(tmp_path_factory):
     from tests.support.servers import minio
 
     with minio(tmp_path_factory.mktemp("minio")) as variables:
-        yield variables
+        yield variables | {"SSL_CERT_FILE": str(_certificate), "SSL_CERT_DIR": str(tmp_path_factory.mktemp("none"))}
 
 
 @pytest.fixture

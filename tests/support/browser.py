@@ -19,6 +19,9 @@ _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 _QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
+    # Each new profile would start processes for its address bar. This list replaces Playwright's, so it has the rest.
+    "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,SpareRendererForSitePerProcess,AimEnabled,HttpsUpgrades,"
+    "LensOverlay,MediaRouter,NetworkTimeServiceQuerying,OptimizationHints,PaintHolding,PreconnectToSearch",
     "--disable-gpu",
     "--disable-quic",
     "--disable-sync",
