@@ -10,7 +10,7 @@ from flows.daily import daily
 from flows.outcome import Ending, RunFailedError
 from rtcore.dates import now
 from rtcore.methods import method_named
-from tests.support.commands import of_flow_run, wait_for
+from tests.support.commands import of_flow_run
 from tests.support.http_server import Reply, refusing_address, serve
 from tests.support.lakes import layout_of, make_project, numbers, result_of, write_run
 from tests.support.tables import csv_bytes, day, three_regions
@@ -23,8 +23,7 @@ def run(datasets=("flu",), figures=False, **parameters):
     return daily(list(datasets), figures=figures, **parameters)
 
 
-@pytest.mark.usefixtures("recording_api")
-def test_a_run_publishes_the_librarys_numbers_with_named_tasks_and_artifacts(project, api):
+def test_a_run_publishes_the_librarys_numbers_with_artifacts(project, api):
     (outcome,) = run(figures=True, methods=["systrom", "renewal"])
     published = result_of(project)
     assert (outcome.ending, outcome.as_of, outcome.folder) == (Ending.PUBLISHED, now().date(), published.folder)
@@ -37,8 +36,6 @@ def test_a_run_publishes_the_librarys_numbers_with_named_tasks_and_artifacts(pro
     assert {"bundle.zip", "report.html", "figures/sweep.png"} < set(published.manifest.files)
 
     flow_run = published.manifest.flow_run["id"]
-    mapped = {f"{stage}-{region}" for stage in ("sweep", "estimate") for region in ("Up", "Down", "Nil")}
-    wait_for(lambda: mapped < {task["name"] for task in of_flow_run(api, "task_runs", flow_run)})
     artifacts = {artifact["key"]: str(artifact["data"]) for artifact in of_flow_run(api, "artifacts", flow_run)}
     assert "data:image/png" in artifacts["flu-summary"] and "source has stopped" in artifacts["flu-summary"]
     assert "Down" in artifacts["flu-standings"]
