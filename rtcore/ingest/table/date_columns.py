@@ -1,6 +1,7 @@
 """Decide which column dates the counts, and what any other dates are."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -10,13 +11,13 @@ from rtcore.ingest.table import vocabulary
 from rtcore.ingest.table.assembly import possible_weeks
 from rtcore.ingest.table.dates import NOT_A_DATE, Dates, read_dates
 from rtcore.ingest.table.header import several_tables
-from rtcore.ingest.table.months import monthly, names_months, refuse_longer_periods
+from rtcore.ingest.table.months import labels_days, monthly, names_months, refuse_longer_periods
 from rtcore.ingest.table.questions import Question
 from rtcore.ingest.table.sheet import Sheet, combined, listed
 from rtcore.ingest.table.spellings import is_date, read_spelling
 from rtcore.ingest.table.survey import Column, Content
 from rtcore.ingest.table.vocabulary import Hint, fold, is_outcome_date, is_report_date
-from rtcore.settings.reading import NO_COLUMN, ReadSettings
+from rtcore.settings.reading import ReadSettings
 
 _MOST_DATES_COMPARED = 30
 
@@ -52,8 +53,7 @@ def find_dates(sheet: Sheet, columns: list[Column], read: ReadSettings) -> DateC
     start = next((each.index for each in starts), None)
     found = DateColumns(date, dates, start=start, unless_line_list=doubt)
     if read.vintage_column:
-        given = None if read.vintage_column == NO_COLUMN else sheet.find(read.vintage_column, "vintage_column")
-        return replace(found, vintage=given)
+        return replace(found, vintage=sheet.chosen(read.vintage_column, "vintage_column"))
     for each in others:
         if fold(each.name) in vocabulary.VINTAGE and _repeats_dates(sheet, each.index, date):
             return replace(found, vintage=each.index)
@@ -77,7 +77,8 @@ def _choose(
         raise _no_dates(sheet, columns)
     periods = [each for each in columns if each.says(vocabulary.PERIOD)]
     if all(each.dates_the_file or each.says(vocabulary.STORED) or each in periods for each in dated):
-        refuse_longer_periods(periods)
+        if not any(each in periods for each in dated):
+            refuse_longer_periods([each for each in periods if not labels_days(sheet, each, columns)])
         dated = [each for each in dated if each in periods] or dated
     dated = _days_or_weeks(sheet, [each for each in dated if not each.dates_the_file] or dated, read)
     if len(dated) == 2 and any(each.says(vocabulary.START) for each in dated):
@@ -185,9 +186,8 @@ def _no_dates(sheet: Sheet, columns: list[Column]) -> InputError:
     for column in () if pairs else columns:
         if column.says(vocabulary.DATE | vocabulary.WEEK) and column.sample:
             cells = sheet.cells(column.index)
-            bad = np.array([not is_date(text, column.name) for text in cells.texts.to_pylist()])
-            if bad.any():
-                return cells.fault(bad[cells.codes], NOT_A_DATE)
+            if (bad := ~cells.passing(partial(is_date, header=column.name))).any():
+                return cells.fault(bad, NOT_A_DATE)
     # Bare numbers are dates only under a header that says so, or on the user's word.
     serials = [each for each in columns if each.sample and all(is_date(text, "date") for text in each.sample)]
     return Question(

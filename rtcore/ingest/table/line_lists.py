@@ -31,8 +31,7 @@ def is_line_list(free: list[Column], key: Key) -> bool:
     if any(each.says(vocabulary.PERSON) for each in ids):
         return True
     by_place = len(key.columns) == 1 and key.columns[0].hint is not Hint.CATEGORY
-    may_be_table = key.beyond_chance or not key.repeats or by_place
-    return not may_be_table and not any(map(_could_be_weights, numbers))
+    return key.may_be_cases and not by_place and not any(map(_could_be_weights, numbers))
 
 
 def _could_be_weights(column: Column) -> bool:
@@ -107,7 +106,7 @@ def one_for_each_case(reports: pd.DataFrame, sheet: Sheet, unused: list[Column],
 
 def _check_no_controls(sheet: Sheet, column: Column) -> None:
     cells = sheet.cells(column.index)
-    labels = cells.texts.to_pylist()
+    labels = cells.labels
     is_flag = words(column.name) - word_set("is a or control status") in _NAMES_OF_A_CASE
     controls = [each for each in labels if is_control(each) or (is_flag and fold(each) in vocabulary.NO)]
     if 0 < len(controls) < len(labels):
@@ -134,8 +133,7 @@ def with_onsets_placed(sheet: Sheet, column: int, days: Days, reported: Days) ->
 
     Onsets are often filled in later. Left out, the newest cases would go missing, and read as a decline.
     """
-    cells = sheet.cells(column)
-    blank, known = matches(cells.texts, NO_REPORT)[cells.codes] & ~np.isnat(reported), reported >= days
+    blank, known = sheet.cells(column).matching(NO_REPORT) & ~np.isnat(reported), reported >= days
     if not blank.any() or not known.any():
         return days
     recent = known & (reported > reported[known].max() - np.timedelta64(_RECENT_DAYS, "D"))

@@ -69,6 +69,11 @@ class Column:
         return self.hint is Hint.PLACE and self.content is not Content.TEXT and proper_name and not labels
 
     @property
+    def is_id(self) -> bool:
+        """An unnamed column of row numbers is none."""
+        return self.hint is Hint.IDENTIFIER and bool(self.name)
+
+    @property
     def is_flag(self) -> bool:
         return set(self.sample) <= {"0", "1"}
 
@@ -109,7 +114,7 @@ class Column:
         return ", ".join(map(quoted, list(dict.fromkeys(self.sample))[:_EXAMPLES]))
 
 
-def survey(sheet: Sheet, skip: Container[int] = ()) -> list[Column]:
+def survey(sheet: Sheet, skip: Container[int | None] = ()) -> list[Column]:
     # Among state codes, ID is Idaho and N is the north.
     codes = [bool(re.fullmatch("[A-Z]{1,2}", name)) for name in sheet.names]
     are_codes = sum(codes) > 2
