@@ -15,7 +15,7 @@ from rtcore.ingest.table.months import LONGER_PERIOD, labels_days, refuse_longer
 from rtcore.ingest.table.questions import Answer, Question
 from rtcore.ingest.table.sheet import Sheet, matches
 from rtcore.ingest.table.survey import Column, Content
-from rtcore.ingest.table.vocabulary import Hint, hint, names_weeks, word_set, words
+from rtcore.ingest.table.vocabulary import Hint, hint, is_report_date, names_weeks, word_set, words
 from rtcore.ingest.table.weeks import own_years
 from rtcore.settings.reading import ReadSettings, option
 
@@ -33,7 +33,9 @@ def with_assembled_dates(sheet: Sheet, columns: list[Column], read: ReadSettings
     dated = [each for each in columns if each.content is Content.DATES and not each.dates_the_file]
     dated = [each for each in dated if each.index in named or not each.says(vocabulary.STORED)]
     if any(each.index in named or not named for each in dated):
-        return sheet
+        # A week, or a date of report, may only stand beside the day that counts.
+        beside = not named and all(each.holds_week_numbers or is_report_date(each.name) for each in dated)
+        return _joined(sheet, day) if beside and (day := _named_day(columns)) else sheet
     parts = _parts(sheet, columns, read)
     # A date column that the user names may be one of the parts, such as the week's number.
     if parts and (not named or named[0] in parts):
@@ -91,14 +93,19 @@ def _small(columns: list[Column]) -> list[int]:
     return [each.index for each in columns if _may_hold_time(each) and _is_like(each, _SMALL)][:_MOST_UNNAMED_PARTS]
 
 
+def _named_day(columns: list[Column]) -> list[int]:
+    """The columns that are named as year, month and day."""
+    year, month = _year(columns), _named(columns, vocabulary.MONTH, rf"{_SMALL}|\pL+")
+    day = _named(columns, vocabulary.DAY | vocabulary.DATE, _SMALL, vocabulary.MONTH)
+    return [] if year is None or month is None or day is None else [year, month, day]
+
+
 def _parts(sheet: Sheet, columns: list[Column], read: ReadSettings) -> list[int]:
     """The columns of year, month and day, or of year and week: by their names, or else by how they run."""
     if (year := _year(columns)) is None:
         return []
-    month = _named(columns, vocabulary.MONTH, rf"{_SMALL}|\pL+")
-    day = _named(columns, vocabulary.DAY | vocabulary.DATE, _SMALL, vocabulary.MONTH)
-    if month is not None and day is not None:
-        return [year, month, day]
+    if named := _named_day(columns):
+        return named
     small = _small(columns)
     for month_and_day in permutations(small, 2):
         numbers = {"year": sheet.cells(year).numbers()} | {

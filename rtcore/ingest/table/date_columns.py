@@ -14,7 +14,7 @@ from rtcore.ingest.table.header import several_tables
 from rtcore.ingest.table.months import labels_days, monthly, names_months, refuse_longer_periods
 from rtcore.ingest.table.questions import Question
 from rtcore.ingest.table.sheet import Sheet, combined, listed
-from rtcore.ingest.table.spellings import is_date, read_spelling
+from rtcore.ingest.table.spellings import is_date
 from rtcore.ingest.table.survey import Column, Content
 from rtcore.ingest.table.vocabulary import Hint, fold, is_outcome_date, is_report_date
 from rtcore.settings.reading import ReadSettings
@@ -109,7 +109,7 @@ def _choose(
 
 def _days_or_weeks(sheet: Sheet, dated: list[Column], read: ReadSettings) -> list[Column]:
     """Weeks only label the days beside them, unless those come after the week, as when its row was stored."""
-    weeks = [each for each in dated if _holds_week_numbers(each)]
+    weeks = [each for each in dated if each.holds_week_numbers]
     days = [each for each in dated if each not in weeks]
     if not weeks or not 0 < len(days) <= _MOST_DATES_COMPARED or any(fold(each.name) == "date" for each in days):
         return days or weeks
@@ -167,11 +167,6 @@ def _follows(reported: Days, days: Days) -> bool:
 def _repeats_dates(sheet: Sheet, vintage: int, date: int) -> bool:
     days = sheet.cells(date)
     return int(combined([sheet.cells(vintage).codes, days.codes]).max()) + 1 > len(days.texts)
-
-
-def _holds_week_numbers(column: Column) -> bool:
-    spelling = read_spelling(column.sample[0], column.name)
-    return spelling is not None and spelling.week is not None
 
 
 def _no_dates(sheet: Sheet, columns: list[Column]) -> InputError:

@@ -13,7 +13,7 @@ from rtcore.ingest.table import vocabulary
 from rtcore.ingest.table.numbers import NO_REPORT, NOT_DETECTED
 from rtcore.ingest.table.questions import Answer
 from rtcore.ingest.table.sheet import Sheet, matches, quoted
-from rtcore.ingest.table.spellings import is_date
+from rtcore.ingest.table.spellings import is_date, read_spelling
 from rtcore.ingest.table.vocabulary import Hint, fold, has, hint, is_total, word_set, words
 
 _BAND = re.compile(r"\D{0,2}\d{1,3} ?(?:(?:[-–~_]|to|bis) ?\D?\d{1,3}\D{0,8}|\+\D{0,8}|[代歳岁대s])")
@@ -87,6 +87,11 @@ class Column:
         """'Número de caso' may, with values that are mostly different; 'source_case' and 'case_status' do not."""
         varied = len(set(self.sample)) * 2 > len(self.sample) and self.content is not Content.DATES
         return varied and self.says(vocabulary.PERSON) and not self.says(vocabulary.ELSEWHERE | word_set("index age"))
+
+    @property
+    def holds_week_numbers(self) -> bool:
+        spelling = read_spelling(self.sample[0], self.name)
+        return spelling is not None and spelling.week is not None
 
     @property
     def dates_the_file(self) -> bool:

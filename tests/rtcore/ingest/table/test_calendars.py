@@ -63,6 +63,21 @@ def test_parts_of_dates_under_other_names(header):
     assert cells(read(text)) == expected(COUNTS[:40])
 
 
+def test_a_days_parts_beside_its_week_are_read_as_days():
+    text = series(
+        COUNTS[:40], "year,month,day,iso_week,cases", "{date.year},{date.month},{date.day},{date:%G-W%V},{count}"
+    )
+    assert cells(read(text)) == expected(COUNTS[:40])
+
+
+def test_a_line_list_is_dated_by_its_parts_and_not_by_its_dates_of_report():
+    days = pd.date_range("2024-03-01", periods=10).repeat(3)
+    reported = days + pd.to_timedelta(np.resize([0, 2, 5], 30), "D")
+    table = pd.DataFrame({"case_id": range(30), "year": days.year, "month": days.month, "day": days.day})
+    counts = read(table.assign(report_date=reported).to_csv(index=False)).as_of(None).table
+    assert counts["count"].tolist()[:10] == [3] * 10 and counts["count"].sum() == 30
+
+
 def periods(region, frequency, number):
     ends = pd.date_range("2023-01-07", periods=number, freq=frequency)
     return pd.DataFrame({"region": region, "date": ends, "cases": COUNTS[:number]})
