@@ -90,10 +90,10 @@ class _Reading:
         with self._connect() as connection:
             try:
                 self._restrict(connection, deadline)
-                result = connection.execute(self._statement(), execution_options={"stream_results": True})
-                if not result.returns_rows:
-                    raise SourceError(f"{self.shown}: `query` must be one SELECT.")
-                return self._gather(list(result.keys()), _batches(result, self._plain), deadline)
+                with connection.execute(self._statement(), execution_options={"stream_results": True}) as result:
+                    if not result.returns_rows:
+                        raise SourceError(f"{self.shown}: `query` must be one SELECT.")
+                    return self._gather(list(result.keys()), _batches(result, self._plain), deadline)
             except sa.exc.DBAPIError as error:
                 if monotonic() > deadline:
                     raise self.too_slow() from None

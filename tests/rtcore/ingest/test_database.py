@@ -1,3 +1,4 @@
+import gc
 import sqlite3
 import sys
 from contextlib import closing
@@ -106,6 +107,7 @@ def test_a_bad_answer_is_a_clear_error_and_changes_nothing(tmp_path, database, m
         write_run(declare(tmp_path, source=database, query=query))
     assert result_of(tmp_path) == before
     assert execute(database, "select count(*) from notified") == [(180,)]
+    assert all(each.closed for each in gc.get_objects() if type(each) is psycopg.ServerCursor)
 
 
 @pytest.mark.parametrize(
