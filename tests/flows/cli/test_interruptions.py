@@ -17,7 +17,9 @@ from tests.support.commands import BIN, environment, has_ended, rtflow, wait_for
 from tests.support.lakes import declare, layout_of
 
 DAYS = pd.date_range("2022-01-01", periods=900, name="date")
-COMMAND = ["backfill", "flu", "--start", f"{DAYS[-24]:%F}", "--end", f"{DAYS[-1]:%F}", "--no-figures"]
+# More than the groups that are fitted at once, so that workers are still busy when the first is published.
+DATES = 50
+COMMAND = ["backfill", "flu", "--start", f"{DAYS[-DATES]:%F}", "--end", f"{DAYS[-1]:%F}", "--no-figures"]
 
 
 def busy_workers(process):
@@ -48,4 +50,4 @@ def test_it_leaves_a_whole_lake_and_no_process_and_a_rerun_finishes(project, how
     assert "Traceback" not in errors, errors
     assert (run.returncode == 0) == ("worker" in how), errors
     assert rtflow(*COMMAND, cwd=project).returncode == 0
-    assert len(layout.published_dates(RT, "flu")) == 24
+    assert len(layout.published_dates(RT, "flu")) == DATES
