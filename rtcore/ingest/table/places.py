@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -41,7 +42,7 @@ class Places:
     def columns(self) -> set[int]:
         return {each for each in (*self.id_columns, self.names) if each is not None}
 
-    @property
+    @cached_property
     def ids(self) -> list[str]:
         return [each.id for each in self.regions]
 
