@@ -46,10 +46,10 @@ def learn_weekly_development(triangle: Floats, in_pool: Floats, prior: WeeklyPri
     before, after = np.where(known, before, 0), np.where(known, after, 0)
     recency = 0.5 ** (np.arange(before.shape[1])[::-1, None] / prior.half_life_vintages)
     pool, size = in_pool[:, None, None], np.maximum(before, after)
+    weight = recency * size / (size + prior.cases)
 
     def typical(misses: Floats) -> Floats:
         """By region and age: their mean size, as a share of the count."""
-        weight = recency * size / (size + prior.cases)
         own = weight * np.minimum(np.abs(misses) / np.maximum(size, 1), prior.largest_miss)
         common = (pool * own).sum(axis=(0, 1)) / np.maximum((pool * weight).sum(axis=(0, 1)), 1e-9)
         return np.asarray((own.sum(axis=1) + prior.weeks * common) / (weight.sum(axis=1) + prior.weeks))

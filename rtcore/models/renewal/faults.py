@@ -149,9 +149,10 @@ def _likeliest_fault(mode: Mode, steady: PathPrior) -> tuple[Fault, float]:
     unsettled = np.flatnonzero(reports.first_day >= days[-_SETTLING_REPORTS:][0])
     system.observation_noise[unsettled] = variance[unsettled]
     system.set_prior(steady)
+    ends = {day: _sound_from(mode, day) for day in (days - mode.shift).tolist()}
     faults = [
-        Fault(int(day), sd, persistence, _sound_from(mode, day))
-        for day in days - mode.shift
+        Fault(day, sd, persistence, end)
+        for day, end in ends.items()
         for sd, persistence in product(mode.priors.faults.sds, mode.priors.faults.persistences)
     ]
     found, before = np.empty(len(faults)), system.filter_to(int(days[0]))
