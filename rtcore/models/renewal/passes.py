@@ -14,7 +14,8 @@ Slots = NDArray[np.uint64]
 """Unsigned, so that no code is spent on indices that count from the end."""
 
 BLOCK = 4
-"""Rows are a multiple of this long. Their loops are vectorised, and a remainder would cost as much as the rest."""
+"""Rows are a multiple of this long. Their loops are vectorised, and a remainder would cost as much as the rest.
+It must be a multiple of 4, as `_multiply` and `_add_transposed` take four rows at a time."""
 _ONE, _TWO, _THREE, _FOUR = map(np.uint64, (1, 2, 3, 4))
 
 
