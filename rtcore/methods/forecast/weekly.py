@@ -15,17 +15,22 @@ from rtcore.settings.signals import MAIN
 _LONGEST_HISTORY_WEEKS = 520
 _FEWEST_DAYS_KNOWN = 4
 _FEWEST_WEEKS_TOGETHER = 2
+# A signal that is still running does not show none where it is expected to show more than this.
+_MOST_CASES_MISSED = 5
 
 
 def as_if_sound(region: RegionSignals, newest: Newest | None) -> RegionSignals:
-    """With the likelier reading of its newest reports in `modelled`."""
-    return as_weighed(region, newest and replace(newest, fault_probability=round(newest.fault_probability)))
+    """With the fit's likelier reading of its newest reports in `modelled`."""
+    return as_weighed(region, replace(newest, fault_probability=round(newest.fault_probability))) if newest else region
 
 
 def as_weighed(region: RegionSignals, newest: Newest | None) -> RegionSignals:
-    """With its doubted reports in `modelled` at their mean in logs over both readings."""
+    """With its doubted reports in `modelled` at their mean in logs over both readings.
+
+    With no fit to judge it, a wild newest report is taken as it came: an outbreak may begin so.
+    """
     series = region.main
-    reports = series.undecided if newest and newest.last_report == series.newest_report else None
+    reports = series.undecided if not newest or newest.last_report == series.newest_report else None
     if newest and newest.doubted and newest.sound:
         fault = newest.fault_probability
         seen, sound = (np.log(each.value + OFFSET) for each in (newest.doubted, newest.sound))
@@ -46,15 +51,22 @@ def weekly_history(regions: Sequence[RegionSignals], last_day: int) -> tuple[Flo
     for name in sorted(lags.keys() - {MAIN}):
         if (lead := (lags[MAIN] - lags[name]) / 7) < -0.5:
             continue
-        other = weekly_table(regions, last_day, name)
-        both = ~np.isnan(other + counts)
-        scale = np.sum(counts, axis=1, where=both) / np.maximum(np.sum(other, axis=1, where=both), 1e-9)
-        other *= np.where(both.sum(axis=1) >= _FEWEST_WEEKS_TOGETHER, scale, np.nan)[:, None]
+        other = on_the_scale_of(counts, weekly_table(regions, last_day, name))
         others += [(lead, other)] * bool(not np.isnan(other).all())
     for _, other in others:
         counts = np.where(np.isnan(counts).cumprod(axis=1), other, counts)
     first = int(np.argmax(~np.isnan(counts).all(axis=0)))
     return counts[:, first:], [(lead, other[:, first:]) for lead, other in others]
+
+
+def on_the_scale_of(counts: Floats, other: Floats) -> Floats:
+    """Both are by region and week. A signal that has stopped is often written as zeros, which say nothing."""
+    is_zero = other < 0.5
+    both = ~np.isnan(other + counts) & ~is_zero
+    ours, theirs = (np.sum(each, axis=1, where=both, keepdims=True) for each in (counts, other))
+    is_known = (both.sum(axis=1, keepdims=True) >= _FEWEST_WEEKS_TOGETHER) & (ours > 0)
+    scale = np.where(is_known, ours / np.maximum(theirs, 0.5), np.nan)
+    return np.where(is_zero & (counts > _MOST_CASES_MISSED * scale), np.nan, other * scale)
 
 
 def weekly_table(regions: Sequence[RegionSignals], last_day: int, name: str = MAIN) -> Floats:

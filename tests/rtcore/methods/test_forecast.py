@@ -4,6 +4,7 @@ import pytest
 
 import rtcore
 from rtcore.data.series import LEVELS
+from rtcore.methods.forecast.weekly import on_the_scale_of
 from rtcore.models.discretise import gamma_pmf, shifted_gamma_pmf
 from rtcore.models.simulate import Reporting, Transmission, simulate
 from rtcore.models.simulate_faults import held_over
@@ -224,3 +225,24 @@ def test_deaths_follow_a_turn_that_only_the_cases_show():
     alone, led = (quantiles(rtcore.analyze(deaths, **settings, other_signals=own))[0.5] for own in ({}, others))
     misses = [np.abs(np.log(each.to_numpy() / (20 * course[-6:-2]))).mean() for each in (alone, led)]
     assert misses[1] < 0.6 * misses[0]
+
+
+@pytest.mark.parametrize(
+    ("other", "scaled"),
+    [
+        ([8, 6, 2, 4, 4], [80, 60, 20, 40, 40]),
+        # Two cases were expected of it, and then ten.
+        ([8, 0, 0, 4, 4], [80, 0, 0, 40, 40]),
+        ([8, 6, 2, 4, 4, 0], [80, 60, 20, 40, 40, np.nan]),
+        ([8, 6, 0, 0, 2e-7], [np.nan] * 5),
+    ],
+    ids=["running", "sparse", "stopped", "stopped before the main one began"],
+)
+def test_another_signal_is_scaled_by_the_weeks_in_which_it_ran(other, scaled):
+    counts = np.array([[np.nan, np.nan, 20, 40, 40, 100][: len(other)]])
+    assert on_the_scale_of(counts, np.array([other], float))[0] == pytest.approx(scaled, nan_ok=True)
+
+
+def test_an_outbreak_that_begins_with_one_large_report_is_not_forecast_as_none():
+    found = rtcore.analyze(weekly(A=[0] * 20 + [22, 0, 0, 0, 0, 38]), read=WEEKLY, disease="measles")
+    assert quantiles(found)[0.5].between(5, 100).all()
