@@ -13,7 +13,7 @@ from rtcore.models.least_squares import non_negative
 
 @dataclass(frozen=True)
 class RegressionPrior:
-    """Chosen on the hubs' earlier dates: the US's before August 2025, and Europe's of 2021."""
+    """Chosen with the predictors' beliefs."""
 
     beliefs: Mapping[str, Belief] = field(default_factory=lambda: BELIEFS)
     weeks: float = 300.0
