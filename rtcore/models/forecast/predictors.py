@@ -144,7 +144,7 @@ def _of_signal(history: History, other: History, horizon: int, believed: Floats)
     lead = other.lead if other.lead >= 1 else 0
     then = _weeks_before(other.level, lead)
     theirs, ours = (np.where(both, each - earlier(each, 2), 0) for each in (then, history.level))
-    agreement = max(np.sum(theirs * ours) / np.sqrt(np.sum(theirs**2) * np.sum(ours**2) + 1e-9), 0) ** 2
+    agreement = _agreement(theirs, ours)
     if lead:
         # Its last weeks are the main one's next, at the ratio that the two have lately had; and then its growth fades.
         beyond = (other.level - earlier(other.level, 2)) / 2 * _LASTING * max(horizon - lead, 0) ** 0.8
@@ -155,10 +155,16 @@ def _of_signal(history: History, other: History, horizon: int, believed: Floats)
         ]
     growth = (other.common_growth - history.common_growth) * both.any(axis=0)
     departure = np.where(both, other.departure - history.departure, 0).cumsum(axis=-1)
+    # The regions' noise mostly cancels in their common growth.
+    growth *= _agreement(theirs.sum(axis=0), ours.sum(axis=0))
     return [
-        Predictor("growth of a signal", np.broadcast_to(agreement * growth, both.shape), True),
+        Predictor("growth of a signal", np.broadcast_to(growth, both.shape), True),
         Predictor("own lead of a signal", agreement * (departure - _recent(departure, 1.5))),
     ]
+
+
+def _agreement(one: Floats, other: Floats) -> float:
+    return float(max(np.sum(one * other) / np.sqrt(np.sum(one**2) * np.sum(other**2) + 1e-9), 0) ** 2)
 
 
 def _weeks_before(values: Floats, weeks: float) -> Floats:
