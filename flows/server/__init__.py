@@ -50,8 +50,23 @@ def prefect_server(own: LocalServer | None, lake: Location, flow_module: str) ->
     assert own is not None
     _private_apis.add(own.api)
     with temporary_settings(own.client_settings()), talking_to(own.api):
+        _load_meanwhile()
         own.wait_until_ready()
         yield
+
+
+def _load_meanwhile() -> None:
+    """What a run would otherwise load at its first use, for the server is still starting."""
+    import numpy as np
+
+    from rtcore.models.recursions import autoregression
+    from rtcore.report.html import load_templates
+
+    # Prefect encodes a run's parameters with it.
+    import_module("fastapi")
+    # Any compiled call sets Numba up.
+    autoregression(np.zeros(1), 0.0)
+    load_templates()
 
 
 @contextmanager
