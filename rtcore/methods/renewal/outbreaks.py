@@ -128,8 +128,10 @@ def _on_one_scale(signals: list[Signal], region: RegionSignals) -> tuple[Signal,
     """Infections are counted as the largest signal counts them, so that a small one does not make them seem random."""
     main, ratios = signals[0].reports, [1.0]
     for signal in signals[1:]:
-        beside = np.interp(signal.reports.middle, main.middle, main.rate)
-        ratios.append(float(signal.reports.rate.sum() / max(beside.sum(), 1e-9)))
+        own = signal.reports
+        # Where the main signal has no case beside it, it might have had half a one.
+        beside = max(np.interp(own.middle, main.middle, main.rate).sum(), 0.5 / own.covers.mean())
+        ratios.append(float(own.rate.sum() / beside))
     largest = 1 if region.susceptible else max(ratios) * (1 if region.main.kind.are_cases else _INFECTIONS_A_COUNT)
     return tuple(replace(signal, scale=ratio / largest) for signal, ratio in zip(signals, ratios, strict=True))
 

@@ -246,3 +246,18 @@ def test_another_signal_is_scaled_by_the_weeks_in_which_it_ran(other, scaled):
 def test_an_outbreak_that_begins_with_one_large_report_is_not_forecast_as_none():
     found = rtcore.analyze(weekly(A=[0] * 20 + [22, 0, 0, 0, 0, 38]), read=WEEKLY, disease="measles")
     assert quantiles(found)[0.5].between(5, 100).all()
+
+
+def test_a_signal_that_begins_after_the_main_ones_last_case_still_counts():
+    rng = np.random.default_rng(1)
+    cases = long_table(A=np.append(rng.poisson(np.geomspace(6, 0.3, 70)), np.zeros(12, int)))
+
+    def highest(growth):
+        late = long_table(A=(30 * np.exp(growth * np.arange(10))).round())
+        late["date"] += cases["date"].max() - late["date"].max()
+        found = rtcore.analyze(
+            cases, disease="flu", other_signals={"visits": {"source": late, "read": {"counts": "new"}}}
+        )
+        return quantiles(found)[0.95].iloc[-1]
+
+    assert highest(0.15) >= highest(0) + 3
