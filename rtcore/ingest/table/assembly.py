@@ -96,7 +96,9 @@ def _small(columns: list[Column]) -> list[int]:
 def _named_day(columns: list[Column]) -> list[int]:
     """The columns that are named as year, month and day."""
     year, month = _year(columns), _named(columns, vocabulary.MONTH, rf"{_SMALL}|\pL+")
-    day = _named(columns, vocabulary.DAY | vocabulary.DATE, _SMALL, vocabulary.MONTH)
+    # 'day' goes with them before 'onset' or 'date' does.
+    plainest_first = sorted(columns, key=lambda each: not words(each.name) <= vocabulary.DAY)
+    day = _named(plainest_first, vocabulary.DAY | vocabulary.DATE, _SMALL, vocabulary.MONTH)
     return [] if year is None or month is None or day is None else [year, month, day]
 
 

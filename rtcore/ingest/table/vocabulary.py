@@ -137,7 +137,8 @@ _KINDS = word_set(
     "attributeoptioncombo"
 )
 _BACKGROUND = word_set("population pop bevoelkerung πληθυσμός latitude longitude weekday dow unnamed index")
-_BACKGROUND_ALONE = word_set("lat long lon lng row no nr t time period") | YEAR | MONTH | DAY | WEEK | DATE
+_DURATIONS = word_set("days weeks months years duration incubation delay")
+_BACKGROUND_ALONE = word_set("lat long lon lng row no nr t time period") | _DURATIONS | YEAR | MONTH | DAY | WEEK | DATE
 _TOTAL_LABEL = re.compile(
     rf"(grand |sub |national |γενικο )?({'|'.join(TOTAL)}|overall)( .*)?"
     r"|.+ total|all( regions| areas| states)?"

@@ -63,6 +63,11 @@ def test_parts_of_dates_under_other_names(header):
     assert cells(read(text)) == expected(COUNTS[:40])
 
 
+def test_the_day_is_taken_before_another_small_number():
+    text = series(COUNTS[:40], "year,month,onset_day,day,cases", "{date.year},{date.month},7,{date.day},{count}")
+    assert cells(read(text)) == expected(COUNTS[:40])
+
+
 def test_a_days_parts_beside_its_week_are_read_as_days():
     text = series(
         COUNTS[:40], "year,month,day,iso_week,cases", "{date.year},{date.month},{date.day},{date:%G-W%V},{count}"

@@ -204,9 +204,13 @@ def test_places_that_are_named_like_measures_need_no_option(names):
     assert set(counts.regions) == set(names) and not counts.warnings
 
 
-@pytest.mark.parametrize("name", ["days", "years", "days_since_onset", "incubation_period"])
+@pytest.mark.parametrize("name", ["days", "years", "incubation_period"])
 def test_a_length_of_time_is_not_pooled_as_a_region(name):
-    assert {"count_column": "ili"} in offered(table(ili=COUNTS, **{name: SITES}))
+    assert totals(read(table(ili=COUNTS, **{name: SITES}))) == {"all": COUNTS.sum()}
+
+
+def test_what_may_be_a_length_of_time_is_asked_about():
+    assert {"count_column": "ili"} in offered(table(ili=COUNTS, days_since_onset=SITES))
 
 
 def test_deaths_are_not_chosen_beside_larger_numbers():

@@ -48,6 +48,13 @@ def test_with_no_id_a_number_of_unknown_meaning_is_not_summed(settings):
     assert {"shape": "line-list"} in offered(text, **settings)
 
 
+@pytest.mark.parametrize("name", ["days", "years", "incubation_period"])
+def test_a_short_lists_durations_are_not_its_counts(name):
+    days = ["2024-03-01", "2024-03-02", "2024-03-02", "2024-03-04", "2024-03-05", "2024-03-05"]
+    text = listing(id=range(1, 7), date=days, district=list("ABABAB"), **{name: [4, 9, 2, 7, 3, 5]})
+    assert totals(read(text)) == {"A": 3, "B": 3}
+
+
 def test_another_measure_beside_an_id_is_not_summed_unasked():
     text = listing(id=range(N), date=dates(ONSETS), doses=RNG.integers(0, 4, N))
     assert {"shape": "line-list"} in offered(text, repeats="sum")
