@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rtcore.arrays import Days, Floats
+from rtcore.arrays import Bools, Days, Floats
 from rtcore.data.counts import Counts
 from rtcore.data.series import Doubt, Finding, Kind, RegionSignals, Series
 from rtcore.models.discretise import mean_lag
@@ -27,6 +27,10 @@ class SignalMoves:
     period: int
     moves: Moves
 
+    @property
+    def newest(self) -> Bools:
+        return np.asarray(self.dates > self.dates[-1] - np.timedelta64(_NEWEST_DAYS, "D"))
+
     def beside(self, other: "SignalMoves") -> Floats:
         """Its moves, by the other's regions and reports."""
         rows = {region: row for row, region in enumerate(self.series)}
@@ -42,7 +46,7 @@ def shared_steps(signals: Mapping[str, SignalMoves], prior: DoubtPrior) -> list[
         moves, known = signal.moves, (~np.isnan(signal.moves.sds)).sum(axis=0)
         unexplained = np.array([[not _has_declared_step(series)] for series in signal.series.values()])
         agreeing = np.abs(np.sum(np.sign(moves.sds), axis=0, where=moves.surprising(prior) & unexplained))
-        at_once = (known >= _FEWEST_REGIONS) & (agreeing * 2 > known) & (signal.dates > signal.dates[-1] - _NEWEST_DAYS)
+        at_once = (known >= _FEWEST_REGIONS) & (agreeing * 2 > known) & signal.newest
         for at in np.flatnonzero(at_once)[:1]:
             change = np.expm1(np.nanmedian(moves.size[:, at]))
             detail = (
@@ -64,8 +68,7 @@ def with_doubt(
     for name, signal in signals.items():
         witnesses = [other.beside(signal) for other in signals.values() if other is not signal]
         wrong = chance_of_wrong(signal.moves, is_shared(signal.moves, witnesses, prior), prior)
-        newest = signal.dates > signal.dates[-1] - _NEWEST_DAYS
-        surprising = np.fmax(np.abs(signal.moves.sds[:, newest]), 0).max(axis=1) > prior.surprising_sds
+        surprising = np.fmax(np.abs(signal.moves.sds[:, signal.newest]), 0).max(axis=1) > prior.surprising_sds
         shown, abrupt = signal.moves.cancelling(prior)[:, -1], abruptness(signal.moves, prior)
         for row, (region, series) in enumerate(signal.series.items()):
             lags = np.arange(len(series.kernel))
