@@ -54,7 +54,7 @@ def distrust_backlogs(ledger: Ledger, cumulative: bool) -> None:
         verdict = (
             "taken as a backlog, and kept out of the estimates"
             if later[at]
-            else "a backlog or a sudden rise; until later reports show which, only renewal uses it, weighing the two"
+            else "a backlog or a sudden rise; until later reports show which, only renewal uses it"
         )
         ledger.note(day, Kind.BACKLOG, f"{total[at]:,.0f} cases against about {usual:,.0f} nearby: {verdict}.")
 
